@@ -1,0 +1,78 @@
+// MessagePack for bytes that nobody vouches for. msgpackr does the work; a scan in front of it refuses what it
+// would otherwise decode whatever its options say (records, Error, RegExp, Set) and nesting that overflows the stack.
+import { Packr } from "msgpackr";
+import { PeerlaneError } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
+
+const packr = new Packr({
+  useRecords: false,
+  structuredClone: false,
+  encodeUndefinedAsNil: true,
+  variableMapSize: true,
+  copyBuffers: true,
+  int64AsType: "auto" as "number",
+});
+
+/** Encodes into memory that the caller owns. Throws `invalid_argument` for what `decode` would refuse. */
+export function encode(value: unknown): Uint8Array {
+  try {
+    const bytes = new Uint8Array(packr.pack(value));
+    check(bytes, LIMITS.valueDepth);
+    return bytes;
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    throw new PeerlaneError("invalid_argument", `Cannot encode this value (${reason}). Send plain data.`, { cause });
+  }
+}
+
+/** Decodes exactly one value, which shares no memory with `bytes`. Throws on anything else. */
+export function decode(bytes: Uint8Array): unknown {
+  check(bytes, LIMITS.valueDepth);
+  // A plain view, because binary values take the class of their source and a Buffer is not what was sent.
+  return packr.unpack(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+}
+
+/** Throws unless `bytes` is one whole value, nested at most `maxDepth` deep, with no extension but timestamps. */
+export function check(bytes: Uint8Array, maxDepth: number): void {
+  if (skip(bytes, 0, maxDepth) !== bytes.length) throw new Error("not exactly one MessagePack value");
+}
+
+const TIMESTAMP = 0xff;
+
+function skip(bytes: Uint8Array, start: number, depth: number): number {
+  const token = bytes[start];
+  if (token === undefined) throw new Error("the value is cut short");
+  const at = start + 1;
+  if (token < 0x80 || token >= 0xe0 || token === 0xc0 || token === 0xc2 || token === 0xc3) return at;
+  if (token < 0x90) return skipItems(bytes, at, 2 * (token - 0x80), depth);
+  if (token < 0xa0) return skipItems(bytes, at, token - 0x90, depth);
+  if (token < 0xc0) return at + token - 0xa0;
+  if (token >= 0xc4 && token <= 0xc6) return skipSized(bytes, at, 1 << (token - 0xc4));
+  if (token >= 0xd9 && token <= 0xdb) return skipSized(bytes, at, 1 << (token - 0xd9));
+  if (token === 0xca || token === 0xcb) return at + (4 << (token - 0xca));
+  if (token >= 0xcc && token <= 0xd3) return at + (1 << (token & 3));
+  if (token >= 0xdc) {
+    const width = token & 1 ? 4 : 2;
+    return skipItems(bytes, at + width, readSize(bytes, at, width) * (token >= 0xde ? 2 : 1), depth);
+  }
+  if ((token === 0xd6 || token === 0xd7) && bytes[at] === TIMESTAMP) return at + 1 + (4 << (token - 0xd6));
+  if (token === 0xc7 && bytes[at] === 12 && bytes[at + 1] === TIMESTAMP) return at + 14;
+  throw new Error("MessagePack extension types are not allowed");
+}
+
+function skipItems(bytes: Uint8Array, start: number, count: number, depth: number): number {
+  if (depth === 0) throw new Error("the value is nested too deeply");
+  let at = start;
+  for (let i = 0; i < count; i++) at = skip(bytes, at, depth - 1);
+  return at;
+}
+
+function skipSized(bytes: Uint8Array, at: number, width: number): number {
+  return at + width + readSize(bytes, at, width);
+}
+
+function readSize(bytes: Uint8Array, at: number, width: number): number {
+  let size = 0;
+  for (let i = 0; i < width; i++) size = size * 256 + (bytes[at + i] ?? 0);
+  return size;
+}

@@ -1,0 +1,36 @@
+// The one error type that callers see, and its codes.
+
+/** Why a call failed. Codes are stable; later versions add more. */
+export type ErrorCode =
+  | "aborted"
+  | "closed"
+  | "conflict"
+  | "forbidden"
+  | "internal"
+  | "invalid_argument"
+  | "lobby_full"
+  | "lobby_not_found"
+  | "member_not_found"
+  | "message_too_large"
+  | "port_in_use"
+  | "protocol_error"
+  | "queue_full"
+  | "rate_limited"
+  | "server_restarted"
+  | "server_unreachable"
+  | "session_expired"
+  | "timeout"
+  | "unauthorized"
+  | "version_mismatch"
+  | "wrong_password";
+
+/** A failure with a stable `code` for programs and a `message` that tells people what to do next. */
+export class PeerlaneError extends Error {
+  override readonly name = "PeerlaneError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}

@@ -1,0 +1,29 @@
+// The bounds that clients and servers must agree on. What an operator may tune is in signaling/limits.ts.
+
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+export const LIMITS = {
+  /** What every path can carry in one piece: with SCTP, DTLS, TURN and IPv6 around it, still within 1,280 bytes. */
+  packetBytes: 1150,
+  reliableMessageBytes: 16 * MiB,
+  /** 64 KiB of payload; MessagePack's own header comes on top. */
+  unreliableMessageBytes: 64 * KiB,
+  /** Reliable bytes that one link holds until they are acknowledged. */
+  linkQueueBytes: 32 * MiB,
+  socketsPerLobby: 256,
+  socketNameBytes: 64,
+  /** Nesting of arrays and maps in any MessagePack value. */
+  valueDepth: 64,
+
+  /** One WebSocket message from a client. */
+  clientMessageBytes: 64 * KiB,
+  /** The encoded body of one WebRTC signal. */
+  signalBytes: 16 * KiB,
+  /** A player's name, a game's name or version, or a password, in UTF-16 code units. */
+  textLength: 128,
+  lobbyDataBytes: 16 * KiB,
+  memberDataBytes: 2 * KiB,
+  dataDepth: 8,
+  meshMembers: 32,
+} as const;

@@ -1,0 +1,137 @@
+// The messages between a client and the server: one MessagePack value in each binary WebSocket frame.
+// Both sides ignore fields that they do not know, and a client ignores message types that it does not know.
+import type { ErrorCode } from "./errors.ts";
+
+export const PROTOCOL_VERSION = 1;
+
+/** Free-form data on a lobby or a member. */
+export type Data = Record<string, unknown>;
+/** `"always"` hides this player's address behind the server; `"never"` sends game data on direct paths only. */
+export type RelayMode = "auto" | "always" | "never";
+/** Why a member is gone: it chose to go, it did not come back in time, or it was removed. */
+export type LeaveReason = "left" | "lost" | "kicked";
+
+export interface MemberView {
+  id: string;
+  /** Names one membership: counts up from 1 within a lobby and is never reused, so a rejoin gets a new one. */
+  seat: number;
+  name: string;
+  data: Data;
+  /** False while the server holds the seat for a client whose connection dropped. */
+  connected: boolean;
+  relay: RelayMode;
+}
+
+export interface LobbyView {
+  id: string;
+  code: string;
+  /** Grows by one with every `update`. */
+  revision: number;
+  maxMembers: number;
+  data: Data;
+  owner: string;
+  host: { id: string; term: number };
+  /** In order of seat. */
+  members: MemberView[];
+}
+
+export type LobbyEvent =
+  | { type: "join"; member: MemberView }
+  | { type: "leave"; id: string; reason: LeaveReason }
+  | { type: "presence"; id: string; connected: boolean }
+  | { type: "owner"; id: string }
+  | { type: "host"; id: string; term: number };
+
+/** As in the W3C's RTCIceServer. */
+export interface IceServer {
+  urls: string[];
+  username?: string;
+  credential?: string;
+}
+
+export interface IceGrant {
+  servers: IceServer[];
+  /** How long from now the credentials can open new allocations. */
+  ttlMs: number;
+}
+
+/** Repeating any of these with the same request number, as a client does after a resume, is harmless. */
+export interface Requests {
+  create: {
+    body: { maxMembers?: number; password?: string; data?: Data };
+    result: { lobby: LobbyView; ice: IceGrant };
+  };
+  join: {
+    /** `lobby` is a lobby's id, or its code as a person typed it. */
+    body: { lobby: string; password?: string; data?: Data };
+    result: { lobby: LobbyView; ice: IceGrant };
+  };
+  /** Does nothing unless the client still has that seat. */
+  leave: { body: { lobby: string; seat: number }; result: null };
+  /** Fresh relay credentials, for a client that is in a lobby. */
+  ice: { body: Record<never, never>; result: IceGrant };
+}
+
+export type Request = { [T in keyof Requests]: { type: T; request: number } & Requests[T]["body"] }[keyof Requests];
+
+export interface Hello {
+  type: "hello";
+  protocol: number;
+  game?: string;
+  version?: string;
+  name?: string;
+  relay?: RelayMode;
+  /** The values of an earlier `welcome`, to take that session over. */
+  resume?: { id: string; secret: string; instance: string };
+}
+
+export interface Welcome {
+  type: "welcome";
+  protocol: number;
+  id: string;
+  secret: string;
+  /** Names the store behind the server, so that a resume can tell "expired" from "the server forgot everything". */
+  instance: string;
+  /** The server listens on loopback only, so every player is on this machine. */
+  loopback: boolean;
+  /** The longest that a silent client keeps its seats. */
+  lostAfterMs: number;
+  /** The lobbies that a resumed session is in. */
+  lobbies: LobbyView[];
+}
+
+export interface WireError {
+  code: ErrorCode;
+  message: string;
+}
+
+/** A link packet. `seat` is the receiver's on the way to the server, and the sender's on the way from it. */
+export type PacketMessage = [lobby: string, seat: number, packet: Uint8Array];
+
+/** A WebRTC signal, opaque to the server. `seat` is as in `PacketMessage`. */
+export interface SignalMessage {
+  type: "signal";
+  lobby: string;
+  seat: number;
+  body: Uint8Array;
+}
+
+export type ClientMessage =
+  | Hello
+  | Request
+  | SignalMessage
+  | PacketMessage
+  | { type: "ping" }
+  /** Ends the session: the client leaves every lobby at once, and the server closes the connection. */
+  | { type: "bye" };
+
+export type ServerMessage =
+  | Welcome
+  /** The last message on a connection that the server ends. After it the client does not try to resume. */
+  | { type: "refused"; error: WireError }
+  | { type: "reply"; request: number; result?: unknown; error?: WireError }
+  /** Follows the view in a `reply` or `welcome` without a gap; a revision that the view already has is skipped. */
+  | { type: "update"; lobby: string; revision: number; events: LobbyEvent[] }
+  | SignalMessage
+  | PacketMessage
+  | { type: "pong" };
