@@ -1,0 +1,50 @@
+// Drives headless Chromium on a lab host, with the browser build of the package loaded.
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { ENVIRONMENT } from "./requirements.js";
+
+let launches = 0;
+
+async function bundle() {
+  const { build } = await import("esbuild");
+  const { outputFiles } = await build({
+    stdin: {
+      contents: `import * as peerlane from "../../dist/src/index.js";
+        import { createScope } from "./scope.js";
+        globalThis.scope = createScope(peerlane);`,
+      resolveDir: fileURLToPath(new URL(".", import.meta.url)),
+    },
+    bundle: true,
+    platform: "browser",
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+export async function startChromium(lab, host, { args = [] } = {}) {
+  const [{ chromium }, script] = await Promise.all([import("playwright-core"), bundle()]);
+  // Playwright talks to the browser over inherited pipes, which cross into the namespace.
+  const executablePath = join(lab.directory, `chromium-${++launches}`);
+  await writeFile(executablePath, `#!/bin/sh\nexec ip netns exec ${host.namespace} chromium "$@"\n`, { mode: 0o755 });
+  const browser = await chromium.launch({ executablePath, args, env: ENVIRONMENT });
+  lab.onClose(() => browser.close());
+
+  const page = await browser.newPage();
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error));
+  // A file is a secure context, as a game's page would be, and may still open plain WebSockets.
+  await writeFile(`${executablePath}.html`, "<!doctype html><title>Peerlane lab</title>");
+  await page.goto(`file://${executablePath}.html`);
+  await page.addScriptTag({ content: script });
+
+  return {
+    host,
+    page,
+    /** The page's uncaught errors. */
+    errors,
+    /** Runs `task(scope, argument)` in the page. The argument travels as JSON. */
+    evaluate: (task, argument) => page.evaluate(`(${task})(scope, ${JSON.stringify(argument)})`),
+    close: () => browser.close(),
+  };
+}

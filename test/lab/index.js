@@ -1,0 +1,163 @@
+// A closed internet of network namespaces with real kernel NATs. Nothing in it is attached to the machine's own
+// network, so no packet can leave. See docs/testing.md.
+import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Host } from "./host.js";
+import { KINDS, routerRules } from "./nat.js";
+import { Program, shell } from "./program.js";
+import { ENVIRONMENT, whyNoLab } from "./requirements.js";
+
+export { KINDS, Program, whyNoLab };
+
+const PUBLIC = "203.0.113";
+const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+const namespace = (name) => `ip netns add ${name}
+  ip netns exec ${name} sh -ec 'ip link set lo up; sysctl -eqw net.ipv6.conf.default.disable_ipv6=1'`;
+
+/** Opens a lab. The caller closes it. */
+export async function createLab() {
+  return new Lab().open();
+}
+
+export class Lab {
+  /** The host at 203.0.113.1 and 203.0.113.2, straight on the backbone. */
+  server;
+  /** A scratch directory that goes with the lab. */
+  directory;
+  #prefix = `peerlane-${randomBytes(4).toString("hex")}`;
+  #backbone = `${this.#prefix}-backbone`;
+  #lastNumber = 9;
+  #binaries = new Map();
+  #cleanups = [];
+  #reaper;
+
+  async open() {
+    const reason = whyNoLab();
+    if (reason) throw new Error(reason);
+    this.directory = mkdtempSync(join(tmpdir(), "peerlane-lab-"));
+    // Detached, so that the Ctrl-C which ends this process does not end the reaper too.
+    this.#reaper = spawn("sh", [here("reaper.sh"), this.#prefix, this.directory], {
+      detached: true,
+      stdio: ["pipe", "ignore", "ignore"],
+      env: ENVIRONMENT,
+    });
+    try {
+      await shell(namespace(this.#backbone), `ip -n ${this.#backbone} link add hub up type bridge`);
+      this.server = await this.#build(1, "open", {});
+      await this.server.run("ip", ["address", "add", `${PUBLIC}.2/24`, "dev", "wan"]);
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+    return this;
+  }
+
+  /**
+   * Adds a host behind a router of its own. The conditions apply each way on its uplink.
+   * @param {string} kind One of `KINDS`.
+   * @param {{ delayMs?: number, loss?: number, burst?: number, bitsPerSecond?: number, queueMs?: number,
+   *   seed?: number }} conditions `loss` is a share from 0 to 1, `burst` the mean number of packets lost in a row,
+   *   `bitsPerSecond` a bottleneck with a queue of `queueMs` in front of it.
+   */
+  async addHost(kind = "open", conditions = {}) {
+    if (!KINDS.includes(kind)) throw new Error(`No network kind "${kind}". Use one of: ${KINDS.join(", ")}.`);
+    return this.#build(this.#nextNumber(), kind, conditions);
+  }
+
+  /** Starts `peerlane serve` on the server host. Resolves to its `Program`, with the `url` to connect to. */
+  async serve(args = [], { port = 8787, turnPort = 3478, env } = {}) {
+    const address = this.server.address;
+    const listen = ["--host", address, "--port", port, "--public-address", address, "--turn-port", turnPort];
+    // The lab's public range is reserved for documentation, so the relay would refuse it.
+    const program = this.server.peerlane(["serve", ...listen, "--turn-allow", `${PUBLIC}.0/24`, ...args], { env });
+    const { url } = await program.event("ready");
+    return Object.assign(program, { url });
+  }
+
+  /** Compiles a C file, once for each lab, and resolves to the binary's path. */
+  compile(source, flags = []) {
+    if (!this.#binaries.has(source)) {
+      const binary = join(this.directory, `${this.#binaries.size}-${basename(source, ".c")}`);
+      const compiler = new Program("gcc", ["-O2", "-Wall", "-o", binary, source, ...flags]);
+      this.#binaries.set(
+        source,
+        compiler.output().then(() => binary),
+      );
+    }
+    return this.#binaries.get(source);
+  }
+
+  /** A public address that nothing in this lab has had. */
+  freshAddress() {
+    return `${PUBLIC}.${this.#nextNumber()}`;
+  }
+
+  onClose(cleanup) {
+    this.#cleanups.push(cleanup);
+  }
+
+  /** Ends every process in the lab and removes it. */
+  async close() {
+    const reaper = this.#reaper;
+    if (!reaper) return;
+    this.#reaper = undefined;
+    await Promise.allSettled(this.#cleanups.map((cleanup) => cleanup()));
+    reaper.stdin.end();
+    await once(reaper, "exit");
+  }
+
+  #nextNumber() {
+    if (this.#lastNumber === 254) throw new Error("This lab has no public address left. Open another.");
+    return ++this.#lastNumber;
+  }
+
+  async #build(number, kind, conditions) {
+    const inside = `${this.#prefix}-host${number}`;
+    const edge = kind === "open" ? inside : `${this.#prefix}-router${number}`;
+    const publicAddress = `${PUBLIC}.${number}`;
+    const address = kind === "open" ? publicAddress : `192.168.${number}.2`;
+    await shell(namespace(edge));
+    await this.#uplink(edge, number, conditions);
+    await shell(`ip -n ${edge} address add ${publicAddress}/24 dev wan`, `ip -n ${edge} route add default dev wan`);
+    if (kind !== "open") {
+      const gateway = `192.168.${number}.1`;
+      await shell(
+        namespace(inside),
+        `ip -n ${edge} link add lan up type veth peer name eth0 netns ${inside}`,
+        `ip -n ${edge} address add ${gateway}/24 dev lan`,
+        `ip -n ${inside} link set eth0 up`,
+        `ip -n ${inside} address add ${address}/24 dev eth0`,
+        `ip -n ${inside} route add default via ${gateway}`,
+        `ip netns exec ${edge} sysctl -qw net.ipv4.ip_forward=1`,
+        `ip netns exec ${edge} nft '${routerRules(kind, address)}'`,
+      );
+    }
+    return new Host(this, { kind, namespace: inside, edge, address, publicAddress });
+  }
+
+  async #uplink(edge, number, { delayMs = 0, loss = 0, burst = 1, bitsPerSecond, queueMs = 50, seed = number }) {
+    const backbone = this.#backbone;
+    const port = `port${number}`;
+    if (delayMs > 0 || loss > 0) {
+      const far = `far${number}`;
+      const wire = await this.compile(here("wire.c"));
+      await new Program("ip", ["netns", "exec", backbone, wire, port, far, delayMs, loss, burst, seed]).line(/ready/);
+      await shell(`ip -n ${backbone} link set ${far} netns ${edge}`, `ip -n ${edge} link set ${far} name wan`);
+    } else {
+      await shell(`ip -n ${backbone} link add ${port} type veth peer name wan netns ${edge}`);
+    }
+    await shell(`ip -n ${backbone} link set ${port} master hub up`, `ip -n ${edge} link set wan up`);
+    if (bitsPerSecond) {
+      // The bucket holds 4 ms of traffic, which lets a kernel with a 250 Hz timer reach the rate.
+      const bucket = Math.max(3200, Math.ceil((bitsPerSecond / 8) * 0.004));
+      const tbf = `root tbf rate ${bitsPerSecond}bit burst ${bucket} latency ${queueMs}ms`;
+      await shell(`tc -n ${backbone} qdisc add dev ${port} ${tbf}`, `tc -n ${edge} qdisc add dev wan ${tbf}`);
+    }
+  }
+}

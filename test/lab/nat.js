@@ -1,0 +1,41 @@
+// The seven kinds of network, as nftables rules for the kernel's own NAT.
+
+const ROUTERS = {
+  "full-cone": (inside) => ({ inbound: `iifname "wan" udp dport 1024-65535 dnat to ${inside}` }),
+  restricted: (inside) => ({
+    inbound: `iifname "wan" ip saddr @contacted udp dport 1024-65535 dnat to ${inside}`,
+    forward: 'oifname "wan" update @contacted { ip daddr }',
+  }),
+  "port-restricted": () => ({}),
+  symmetric: () => ({ outbound: "masquerade fully-random" }),
+  "udp-blocked": () => ({ forward: "meta l4proto udp drop" }),
+  // With no input firewall, a packet that comes too early is tracked and takes the port that the host's answer needs.
+  naive: () => ({ input: "" }),
+};
+
+/** An "open" host has a public address and no router. */
+export const KINDS = ["open", ...Object.keys(ROUTERS)];
+
+/** The ruleset of a router of this kind, in front of the host at `inside`. */
+export function routerRules(kind, inside) {
+  const { inbound = "", outbound = "masquerade", forward = "", input = 'iifname "wan" drop' } = ROUTERS[kind](inside);
+  return `table ip router {
+    set contacted { type ipv4_addr; flags dynamic; timeout 5m; }
+    chain inbound { type nat hook prerouting priority dstnat; ${inbound}; }
+    chain outbound { type nat hook postrouting priority srcnat; oifname "wan" ${outbound}; }
+    chain through { type filter hook forward priority filter; ${forward}; }
+    chain own { type filter hook input priority filter; ${input}; }
+  }`;
+}
+
+/** Rules that silently drop traffic on the uplink. They add to earlier cuts. */
+export function cutRules({ protocol, address, direction }) {
+  const chain = (hook, device, side) => `chain ${hook} {
+    type filter hook ${hook} priority raw;
+    ${device} "wan" ${protocol ? `meta l4proto ${protocol}` : ""} ${address ? `ip ${side} ${address}` : ""} drop;
+  }`;
+  return `table ip cut {
+    ${direction === "out" ? "" : chain("prerouting", "iifname", "saddr")}
+    ${direction === "in" ? "" : chain("postrouting", "oifname", "daddr")}
+  }`;
+}

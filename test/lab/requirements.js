@@ -1,0 +1,37 @@
+// What the lab needs from the machine, and how to get whatever is lacking.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+
+const PATH = `${process.env.PATH}:/usr/sbin:/sbin`;
+
+/** The environment of every process in the lab. A developer's own `PEERLANE_*` settings stay out of it. */
+export const ENVIRONMENT = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^PEERLANE_|_proxy$/i.test(name))),
+  PATH,
+};
+
+const hasCommand = (name) => PATH.split(":").some((directory) => existsSync(`${directory}/${name}`));
+
+const BASE = ["iproute2", "nftables", "procps", "gcc", "libc6-dev"];
+const PROBES = {
+  iproute2: () => hasCommand("ip"),
+  nftables: () => hasCommand("nft"),
+  procps: () => hasCommand("sysctl"),
+  "libc6-dev": () => existsSync("/usr/include/stdio.h"),
+  "libenet-dev": () => existsSync("/usr/include/enet/enet.h"),
+  coturn: () => hasCommand("turnserver"),
+};
+
+/**
+ * Says why the lab cannot run here, or returns undefined if it can.
+ * @param {string[]} packages Debian packages needed beyond the lab's own, such as "chromium" or "tcpdump".
+ */
+export function whyNoLab(packages = []) {
+  if (process.platform !== "linux" || process.getuid() !== 0) return "The NAT lab needs root on Linux.";
+  const lacking = [...BASE, ...packages].filter((name) => !(PROBES[name] ?? hasCommand)(name));
+  if (lacking.length > 0) return `The NAT lab needs more packages: apt-get install ${lacking.join(" ")}`;
+  if (!existsSync("/dev/net/tun") || spawnSync("unshare", ["--net", "--mount", "true"]).status !== 0) {
+    return "The NAT lab needs network namespaces and /dev/net/tun. In a container, run with --privileged.";
+  }
+  return undefined;
+}
