@@ -1,0 +1,41 @@
+// The relay's lifetimes and bounds.
+
+/** The lifetime of an allocation that asks for none, and the least granted (RFC 8656 section 7.2). */
+export const DEFAULT_LIFETIME_S = 600;
+/** The most granted (RFC 8656 section 7.2). */
+export const MAX_LIFETIME_S = 3600;
+/**
+ * How long an allocation that is still in use outlasts its lifetime. node-datachannel refreshes every 540 s and never
+ * resends, so one lost packet would otherwise cut off a match.
+ */
+export const MISSED_REFRESH_GRACE_MS = 600_000;
+/** ICE checks a path in use every few seconds and gives it up after 30 (RFC 7675), so longer silence means nobody is there. */
+export const ABANDONED_AFTER_MS = 30_000;
+/** The 300 s of RFC 8656 section 9, plus slack for clients that renew only as those run out. */
+export const PERMISSION_LIFETIME_MS = 330_000;
+/** RFC 8656 section 12. */
+export const CHANNEL_LIFETIME_MS = 600_000;
+/** The longest that RFC 8656 section 5 recommends. */
+export const NONCE_LIFETIME_MS = 3_600_000;
+/** How often the ports of expired allocations are closed. */
+export const SWEEP_INTERVAL_MS = 5_000;
+/** Datagrams are dropped while a socket has this much waiting for the kernel. */
+export const MAX_SEND_QUEUE_BYTES = 256 * 1024;
+/** Asked of the kernel for the port that all clients share. */
+export const LISTEN_BUFFER_BYTES = 4 * 1024 * 1024;
+
+/** How much state clients can make the relay hold. */
+export interface Bounds {
+  allocations: number;
+  allocationsPerUser: number;
+  permissionsPerAllocation: number;
+  channelsPerAllocation: number;
+}
+
+export const BOUNDS: Bounds = {
+  allocations: 10_000,
+  // A 32-member mesh takes 31 for each network interface, and as many again while connections are rebuilt.
+  allocationsPerUser: 128,
+  permissionsPerAllocation: 64,
+  channelsPerAllocation: 64,
+};

@@ -1,0 +1,48 @@
+// Allocate: gives a client a relayed address (RFC 8656 section 7.2).
+import type { Allocation } from "../allocation.ts";
+import { DEFAULT_LIFETIME_S } from "../limits.ts";
+import { Attr, Family, lifetime, xorAddress } from "../stun/attributes.ts";
+import { find } from "../stun/message.ts";
+import { desiredLifetime, type Outcome, type TurnRequest } from "./request.ts";
+
+const PROTOCOL_UDP = 17;
+
+/** Returns undefined while the port is being opened; {@link allocated} is the answer then. */
+export function allocate({ message, client, user, now, allocations, policy }: TurnRequest): Outcome | undefined {
+  const existing = allocations.ofClient(client, now);
+  if (existing?.user.username === user.username && existing.transaction.transactionId.equals(message.transactionId)) {
+    return existing.relayed && allocated(existing, now);
+  }
+  if (now >= user.expiresAt) return 401;
+  // A new connection can be given the port of an old one that never deallocated.
+  if (existing && !existing.isAbandoned(now)) return 437;
+
+  const transport = find(message, Attr.requestedTransport);
+  if (transport?.length !== 4) return 400;
+  if (transport[0] !== PROTOCOL_UDP) return 442;
+
+  const family = find(message, Attr.requestedAddressFamily);
+  if (family && family.length !== 4) return 400;
+  if ((family && family[0] !== Family.ipv4) || policy.relayAddress === undefined) return 440;
+  if (find(message, Attr.reservationToken) || find(message, Attr.evenPort)) return 508;
+
+  const desired = desiredLifetime(message);
+  if (desired === undefined) return 400;
+
+  if (existing) allocations.remove(existing);
+  // The id is copied so that the allocation does not keep the whole packet alive.
+  const transactionId = Buffer.alloc(message.transactionId.length, message.transactionId);
+  const transaction = { method: message.method, transactionId, hasFingerprint: message.hasFingerprint };
+  const lifetimeS = desired || DEFAULT_LIFETIME_S;
+  return allocations.add({ client, user, transaction, lifetimeS }, now) ? undefined : 508;
+}
+
+/** The answer to Allocate once the loop has opened a port, or failed to. */
+export function allocated({ relayed, client, transaction, expiresAt }: Allocation, now: number): Outcome {
+  if (!relayed) return 508;
+  return [
+    xorAddress(Attr.xorRelayedAddress, relayed, transaction.transactionId),
+    lifetime(Math.max(0, Math.ceil((expiresAt - now) / 1000))),
+    xorAddress(Attr.xorMappedAddress, client, transaction.transactionId),
+  ];
+}

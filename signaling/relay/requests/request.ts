@@ -1,0 +1,43 @@
+// What a request handler is given, what it returns, and the steps that handlers share.
+import { isIPv4 } from "node:net";
+import type { AllocationTable } from "../allocation-table.ts";
+import type { User } from "../authenticator.ts";
+import { DEFAULT_LIFETIME_S, MAX_LIFETIME_S } from "../limits.ts";
+import type { Endpoint } from "../loop.ts";
+import { isPublic, type PeerPolicy } from "../policy.ts";
+import { Attr, type Attribute, type StunErrorCode } from "../stun/attributes.ts";
+import { find, type ReceivedMessage } from "../stun/message.ts";
+
+/** An authenticated request, and the state that it may read and change. */
+export interface TurnRequest {
+  message: ReceivedMessage;
+  client: Endpoint;
+  user: User;
+  now: number;
+  allocations: AllocationTable;
+  policy: PeerPolicy;
+}
+
+/** The attributes of a success response, or an error code. */
+export type Outcome = Attribute[] | StunErrorCode;
+
+/** The lifetime to grant in seconds, 0 if the client asked for 0, or undefined if LIFETIME is malformed. */
+export function desiredLifetime(message: ReceivedMessage): number | undefined {
+  const value = find(message, Attr.lifetime);
+  if (!value) return DEFAULT_LIFETIME_S;
+  if (value.length !== 4) return undefined;
+  const seconds = value.readUInt32BE();
+  return seconds === 0 ? 0 : Math.max(DEFAULT_LIFETIME_S, Math.min(seconds, MAX_LIFETIME_S));
+}
+
+/** The error for a peer that the relay will not exchange data with. */
+export function refusalOf(peer: Endpoint, { allocations, policy, now }: TurnRequest): 403 | 443 | undefined {
+  if (allocations.at(peer, now)) return undefined;
+  if (!policy.reaches(peer)) return 403;
+  return isIPv4(peer.address) ? undefined : 443;
+}
+
+/** Whether `peer` is on the relay's own address, and that address is a public one. */
+export function isPublicRelayAddress(peer: Endpoint, { policy }: TurnRequest): boolean {
+  return peer.address === policy.relayAddress && isPublic(peer.address);
+}

@@ -1,0 +1,143 @@
+// The STUN and TURN server without I/O: packets and the time come in, and actions go out to a packet loop.
+import type { Allocation, Transaction } from "./allocation.ts";
+import { AllocationTable } from "./allocation-table.ts";
+import { Authenticator } from "./authenticator.ts";
+import { Forwarder } from "./forwarder.ts";
+import { BOUNDS, type Bounds } from "./limits.ts";
+import type { Endpoint, PacketHandler, PacketLoop } from "./loop.ts";
+import type { PeerPolicy } from "./policy.ts";
+import { allocate, allocated } from "./requests/allocate.ts";
+import { binding } from "./requests/binding.ts";
+import { channelBind } from "./requests/channel-bind.ts";
+import { createPermission } from "./requests/create-permission.ts";
+import { refresh } from "./requests/refresh.ts";
+import type { Outcome, TurnRequest } from "./requests/request.ts";
+import { type Attribute, errorCode, unknownAttributes, unknownTypes } from "./stun/attributes.ts";
+import { decodeChannelData } from "./stun/channel-data.ts";
+import { Class, decode, encode, Method, type ReceivedMessage } from "./stun/message.ts";
+
+export interface RulesOptions {
+  loop: PacketLoop;
+  policy: PeerPolicy;
+  secret: string;
+  random: (bytes: number) => Buffer;
+  bounds?: Bounds;
+}
+
+type Handler = (request: TurnRequest) => Outcome | undefined;
+
+/** Runs a handler on the client's allocation, which must exist and belong to the same user (RFC 8656 section 5). */
+function onAllocation(handler: (request: TurnRequest, allocation: Allocation) => Outcome): Handler {
+  return (request) => {
+    const allocation = request.allocations.ofClient(request.client, request.now);
+    if (!allocation?.relayed) return 437;
+    if (allocation.user.username !== request.user.username) return 441;
+    allocation.usedAt = request.now;
+    return handler(request, allocation);
+  };
+}
+
+const HANDLERS = new Map<number, Handler>([
+  [Method.allocate, allocate],
+  [Method.refresh, onAllocation(refresh)],
+  [Method.createPermission, onAllocation(createPermission)],
+  [Method.channelBind, onAllocation(channelBind)],
+]);
+
+export class TurnRules implements PacketHandler {
+  /** How many packets were malformed or not permitted. */
+  dropped = 0;
+
+  readonly #loop: PacketLoop;
+  readonly #policy: PeerPolicy;
+  readonly #authenticator: Authenticator;
+  readonly #allocations: AllocationTable;
+  readonly #forwarder: Forwarder;
+
+  constructor({ loop, policy, secret, random, bounds = BOUNDS }: RulesOptions) {
+    this.#loop = loop;
+    this.#policy = policy;
+    this.#authenticator = new Authenticator(secret, random(32));
+    this.#allocations = new AllocationTable(loop, bounds);
+    this.#forwarder = new Forwarder(loop, this.#allocations, policy, random);
+  }
+
+  fromClient(client: Endpoint, packet: Buffer, now: number): void {
+    if (!this.#dispatch(client, packet, now)) this.dropped++;
+  }
+
+  fromPeer(toPort: number, peer: Endpoint, payload: Buffer, now: number): void {
+    if (!this.#forwarder.peerDatagram(toPort, peer, payload, now)) this.dropped++;
+  }
+
+  portOpened(allocationId: number, port: number | undefined, now: number): void {
+    const address = this.#policy.relayAddress;
+    const relayed = address === undefined || port === undefined ? undefined : { address, port };
+    const allocation = this.#allocations.settle(allocationId, relayed);
+    if (!allocation) return;
+    this.#respond(allocation.client, allocation.transaction, allocated(allocation, now), allocation.user.key);
+  }
+
+  /** Frees the ports of expired allocations. Expiry itself is exact, however rarely this is called. */
+  sweep(now: number): void {
+    this.#allocations.removeExpired(now);
+  }
+
+  #dispatch(client: Endpoint, packet: Buffer, now: number): boolean {
+    const data = decodeChannelData(packet);
+    if (data) return this.#forwarder.channelData(client, data.channel, data.payload, now);
+
+    const message = decode(packet);
+    if (message?.class === Class.request) {
+      this.#request(client, message, now);
+      return true;
+    }
+    if (message?.class !== Class.indication) return false;
+    if (message.method === Method.send) return this.#forwarder.sendIndication(client, message, now);
+    // A Binding indication only keeps the client's NAT open.
+    return message.method === Method.binding;
+  }
+
+  #request(client: Endpoint, message: ReceivedMessage, now: number): void {
+    if (message.method === Method.binding) {
+      if (this.#understands(client, message)) this.#respond(client, message, binding(message, client));
+      return;
+    }
+    const handler = HANDLERS.get(message.method);
+    if (!handler) {
+      this.#respond(client, message, 400);
+      return;
+    }
+    const user = this.#authenticator.check(message, client, now);
+    if (typeof user === "number") {
+      this.#refuse(client, message, user, now);
+      return;
+    }
+    if (!this.#understands(client, message, user.key)) return;
+    const outcome = handler({ message, client, user, now, allocations: this.#allocations, policy: this.#policy });
+    if (outcome === 401) this.#refuse(client, message, outcome, now);
+    else if (outcome) this.#respond(client, message, outcome, user.key);
+  }
+
+  /** Answers 420 if the request has attributes that it requires us to know and we do not (RFC 8489 section 6.3.1). */
+  #understands(client: Endpoint, message: ReceivedMessage, key?: Buffer): boolean {
+    const unknown = unknownTypes(message.attributes);
+    if (unknown.length > 0) this.#respond(client, message, 420, key, [unknownAttributes(unknown)]);
+    return unknown.length === 0;
+  }
+
+  #refuse(client: Endpoint, request: Transaction, code: 400 | 401 | 438, now: number): void {
+    this.#respond(client, request, code, undefined, code === 400 ? [] : this.#authenticator.challenge(client, now));
+  }
+
+  #respond(client: Endpoint, request: Transaction, outcome: Outcome, key?: Buffer, details: Attribute[] = []): void {
+    const failed = typeof outcome === "number";
+    const response = {
+      method: request.method,
+      class: failed ? Class.error : Class.success,
+      transactionId: request.transactionId,
+      attributes: failed ? [errorCode(outcome), ...details] : outcome,
+    };
+    this.#loop.sendToClient(client, encode(response, { key, fingerprint: request.hasFingerprint }));
+  }
+}
