@@ -1,0 +1,148 @@
+// The life of one connection: hello, then requests in order and forwarded traffic at once, then its end.
+import type { WebSocket } from "ws";
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import type { LeaveReason, WireError } from "../../src/protocol/messages.ts";
+import type { Envelope } from "../store/store.ts";
+import type { Context } from "./context.ts";
+import { greet } from "./hello.ts";
+import { type CheckedHello, type Frame, malformed, parseFrame, parseRequest } from "./parse.ts";
+import { handleRequest } from "./requests.ts";
+import { Serial } from "./serial.ts";
+import type { Session } from "./session.ts";
+import { CLOSE, type Wire } from "./wire.ts";
+
+export class Connection {
+  private readonly context: Context;
+  private readonly wire: Wire;
+  /** Keeps what a client sends straight after its hello, and the connection's end, behind that hello. */
+  private readonly queue = new Serial();
+  private helloTimer: NodeJS.Timeout | undefined;
+  private session: Session | undefined;
+  private pending = 0;
+  private finished = false;
+
+  constructor(context: Context, ws: WebSocket, wire: Wire) {
+    this.context = context;
+    this.wire = wire;
+    const { helloMs } = context.limits;
+    this.helloTimer = setTimeout(() => {
+      this.refuse(new PeerlaneError("timeout", `No hello came within ${helloMs} ms. Send one after connecting.`));
+    }, helloMs);
+    ws.on("message", (frame, isBinary) => this.receive(frame as Buffer, isBinary));
+    ws.on("ping", (payload) => wire.pong(payload));
+    ws.on("close", (code) => this.finish(code === CLOSE.goingAway ? "left" : undefined));
+    // After a bad frame the socket has sent `refused`, so the client will not resume.
+    ws.on("error", (error: NodeJS.ErrnoException) =>
+      this.finish(error.code?.startsWith("WS_ERR") ? "lost" : undefined),
+    );
+  }
+
+  private receive(frame: Buffer, isBinary: boolean): void {
+    if (this.finished) return;
+    try {
+      if (!isBinary) throw malformed("Messages must be MessagePack in binary frames, not text.");
+      this.dispatch(parseFrame(frame));
+    } catch (error) {
+      this.refuse(error);
+    }
+  }
+
+  private dispatch(message: Frame): void {
+    if (this.helloTimer) {
+      if (Array.isArray(message) || message.type !== "hello") throw malformed("The first message must be a hello.");
+      this.hello(message);
+    } else if (Array.isArray(message)) this.forward("packet", message[0], message[1], message[2]);
+    else if (message.type === "signal") this.signal(message.lobby, message.seat, message.body);
+    else if (message.type === "request") this.request(message.request, message.fields);
+    else if (message.type === "ping") this.ping();
+    else if (message.type === "bye") this.finish("left", () => this.wire.close());
+    else throw malformed("A connection takes only one hello.");
+  }
+
+  private hello(hello: CheckedHello): void {
+    clearTimeout(this.helloTimer);
+    this.helloTimer = undefined;
+    this.queue
+      .run(async () => {
+        this.session = await greet(this.context, this.wire, hello);
+        this.context.log.debug({ client: this.session.id, resumed: !!hello.resume }, "client connected");
+      })
+      .catch((error) => this.refuse(error));
+  }
+
+  private forward(kind: Envelope["kind"], lobby: string, seat: number, body: Uint8Array): void {
+    const { session } = this;
+    if (session?.wire !== this.wire || !session.rates[kind].take()) return;
+    session.rooms.get(lobby)?.forward(kind, session, seat, body);
+  }
+
+  private signal(lobby: string, seat: number, body: Uint8Array): void {
+    // Unlike a packet, a signal is not resent soon, so one that comes before the welcome is worth keeping.
+    if (this.session) this.forward("signal", lobby, seat, body);
+    else this.defer(() => this.forward("signal", lobby, seat, body));
+  }
+
+  private ping(): void {
+    this.defer((session) => {
+      if (session.rates.request.take()) this.wire.send({ type: "pong" });
+    });
+  }
+
+  private request(request: number, fields: object): void {
+    const { context, wire } = this;
+    const fail = (error: unknown) => wire.send({ type: "reply", request, error: this.explain(error) });
+    const reply = (result: unknown) => wire.send({ type: "reply", request, result });
+    const accepted = this.defer(async (session) => {
+      try {
+        if (!session.rates.request.take()) throw tooMany(`${context.limits.requestsPerSecond} requests a second`);
+        await handleRequest({ context, session, wire, reply }, parseRequest(fields));
+      } catch (error) {
+        fail(error);
+      }
+    });
+    if (!accepted) fail(tooMany(`${context.limits.pendingRequests} unanswered requests`));
+  }
+
+  /** As `enqueue`, unless too much is waiting already. */
+  private defer(task: (session: Session) => Promise<void> | void): boolean {
+    if (this.pending >= this.context.limits.pendingRequests) return false;
+    this.pending++;
+    void this.enqueue(task).then(() => this.pending--);
+    return true;
+  }
+
+  /** Runs a task in its turn, if the session is still this connection's by then. Never rejects. */
+  private enqueue(task: (session: Session) => Promise<void> | void): Promise<void> {
+    return this.queue
+      .run(() => {
+        const { session, context, wire } = this;
+        return session?.queue.run(() => (session.wire === wire && !context.closed ? task(session) : undefined));
+      })
+      .catch((err) => this.context.log.error({ err, client: this.session?.id }, "could not update a session"));
+  }
+
+  private refuse(cause: unknown): void {
+    const error = this.explain(cause);
+    this.context.log.info({ client: this.session?.id, code: error.code }, "refused a connection");
+    this.wire.refuse(error);
+    this.finish("lost");
+  }
+
+  /** Stops reading. With a reason the session ends too; without, it waits for a resume. */
+  private finish(reason: LeaveReason | undefined, afterwards?: () => void): void {
+    if (this.finished) return;
+    this.finished = true;
+    clearTimeout(this.helloTimer);
+    void this.enqueue((session) => (reason ? session.end(reason) : session.detach())).then(afterwards);
+  }
+
+  private explain(error: unknown): WireError {
+    if (error instanceof PeerlaneError) return { code: error.code, message: error.message };
+    this.context.log.error({ err: error, client: this.session?.id }, "unexpected failure");
+    return { code: "internal", message: "The server failed unexpectedly. Try again; its log has the cause." };
+  }
+}
+
+function tooMany(limit: string): PeerlaneError {
+  return new PeerlaneError("rate_limited", `The server allows a client ${limit}. Slow down and try again.`);
+}

@@ -1,0 +1,23 @@
+// What the parts of one running gateway share.
+import type { Logger } from "pino";
+import type { IceSource } from "../ice.ts";
+import type { ServerLimits } from "../limits.ts";
+import type { AddressGuesses } from "../rates.ts";
+import type { Store } from "../store/store.ts";
+import type { Rooms } from "./rooms.ts";
+import type { Session } from "./session.ts";
+
+export interface Context {
+  readonly store: Store;
+  readonly limits: ServerLimits;
+  readonly log: Logger;
+  readonly ice: IceSource | undefined;
+  /** The server listens on loopback only. */
+  readonly loopback: boolean;
+  readonly rooms: Rooms;
+  /** The sessions that this server holds, by client id. */
+  readonly sessions: Map<string, Session>;
+  readonly guesses: AddressGuesses;
+  /** Once the server is closing, nothing more is written to the store. */
+  closed: boolean;
+}

@@ -1,0 +1,111 @@
+// A room is this server's end of one lobby: it follows the lobby in the store, and passes updates, signals and
+// packets to the members that are connected here.
+import { encode } from "../../src/protocol/codec.ts";
+import type { LobbyView, ServerMessage } from "../../src/protocol/messages.ts";
+import type { Change } from "../lobby/rules.ts";
+import { findMember, type Lobby, viewLobby } from "../lobby/state.ts";
+import type { Envelope, LobbyListener, Store } from "../store/store.ts";
+import type { Wire } from "./wire.ts";
+
+export interface Occupant {
+  readonly id: string;
+  readonly wire: Wire | undefined;
+}
+
+export class Room implements LobbyListener {
+  readonly id: string;
+  private readonly store: Store;
+  private lobby: Lobby | undefined;
+  private readonly occupants = new Map<number, Occupant>();
+  private readonly seats = new Map<Occupant, number>();
+
+  constructor(id: string, store: Store) {
+    this.id = id;
+    this.store = store;
+  }
+
+  /**
+   * Starts passing the lobby's traffic to a member, and returns the view that the next update follows. Send that
+   * view before awaiting anything. Returns nothing for a client that is not a member.
+   */
+  admit(occupant: Occupant): LobbyView | undefined {
+    const member = this.lobby && findMember(this.lobby, occupant.id);
+    if (!this.lobby || !member) return undefined;
+    this.occupants.set(member.seat, occupant);
+    this.seats.set(occupant, member.seat);
+    return viewLobby(this.lobby);
+  }
+
+  dismiss(occupant: Occupant): void {
+    const seat = this.seats.get(occupant);
+    if (seat !== undefined && this.occupants.get(seat) === occupant) this.occupants.delete(seat);
+    this.seats.delete(occupant);
+  }
+
+  seatOf(occupant: Occupant): number | undefined {
+    return this.seats.get(occupant);
+  }
+
+  hasMember(id: string): boolean {
+    return this.lobby !== undefined && findMember(this.lobby, id) !== undefined;
+  }
+
+  forward(kind: Envelope["kind"], sender: Occupant, to: number, body: Uint8Array): void {
+    const from = this.seats.get(sender);
+    if (from === undefined || from === to) return;
+    const envelope = { kind, from, to, body };
+    if (this.occupants.has(to)) this.routed(envelope);
+    else if (this.lobby?.members.some((member) => member.seat === to)) this.store.route(this.id, envelope);
+  }
+
+  routed({ kind, from, to, body }: Envelope): void {
+    const wire = this.occupants.get(to)?.wire;
+    if (kind === "packet") wire?.sendPacket(this.id, from, body);
+    else wire?.sendSignal(this.id, from, body);
+  }
+
+  changed({ lobby, events }: Change): void {
+    this.lobby = lobby;
+    if (events.length === 0) return;
+    const update = encode({ type: "update", lobby: this.id, revision: lobby.revision, events } satisfies ServerMessage);
+    for (const occupant of this.occupants.values()) {
+      occupant.wire?.sendEncoded(update);
+      if (!findMember(lobby, occupant.id)) this.dismiss(occupant);
+    }
+  }
+}
+
+/** Keeps one subscription a lobby, for as long as any session here uses it. */
+export class Rooms {
+  private readonly store: Store;
+  private readonly entries = new Map<string, { room: Room; users: number; subscribed: Promise<boolean> }>();
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  /** Nothing if there is no such lobby. Each room that is returned must be released once. */
+  async acquire(id: string): Promise<Room | undefined> {
+    let entry = this.entries.get(id);
+    if (!entry) {
+      const room = new Room(id, this.store);
+      entry = { room, users: 0, subscribed: this.store.subscribe(id, room) };
+      this.entries.set(id, entry);
+    }
+    entry.users++;
+    let found = false;
+    try {
+      found = await entry.subscribed;
+      return found ? entry.room : undefined;
+    } finally {
+      if (!found && this.entries.get(id) === entry) this.entries.delete(id);
+    }
+  }
+
+  async release(room: Room): Promise<void> {
+    const entry = this.entries.get(room.id);
+    if (entry?.room !== room || --entry.users > 0) return;
+    this.entries.delete(room.id);
+    await this.store.unsubscribe(room.id, room);
+  }
+}

@@ -1,0 +1,152 @@
+// A client's identity and seats, which outlive any one connection. Its async methods run inside `queue`.
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { type LeaveReason, PROTOCOL_VERSION } from "../../src/protocol/messages.ts";
+import type { Profile } from "../lobby/state.ts";
+import { Bucket } from "../rates.ts";
+import type { SessionHolder, SessionRecord } from "../store/store.ts";
+import type { Context } from "./context.ts";
+import type { Occupant, Room } from "./rooms.ts";
+import { Serial } from "./serial.ts";
+import type { Wire } from "./wire.ts";
+
+export function sessionExpired(): PeerlaneError {
+  return new PeerlaneError("session_expired", "The session has expired or is unknown. Connect and join again.");
+}
+
+export class Session implements Occupant, SessionHolder {
+  readonly id: string;
+  readonly profile: Profile;
+  readonly secretDigest: string;
+  readonly queue = new Serial();
+  readonly rooms = new Map<string, Room>();
+  readonly rates: Record<"request" | "signal" | "packet" | "guess", Bucket>;
+  /** Set from the welcome until the connection drops or is replaced. */
+  wire: Wire | undefined;
+  private readonly context: Context;
+  private expiry: NodeJS.Timeout | undefined;
+  private over = false;
+
+  constructor(context: Context, { profile, secretDigest }: SessionRecord) {
+    this.context = context;
+    this.id = profile.id;
+    this.profile = profile;
+    this.secretDigest = secretDigest;
+    this.rates = {
+      request: Bucket.perSecond(context.limits.requestsPerSecond),
+      signal: Bucket.perSecond(context.limits.signalsPerSecond),
+      packet: Bucket.perSecond(context.limits.packetsPerSecond),
+      guess: Bucket.perMinute(context.limits.guessesPerMinute),
+    };
+    context.sessions.set(this.id, this);
+  }
+
+  /** Makes `wire` this session's connection, in place of any other, and welcomes it. */
+  async attach(wire: Wire, secret: string): Promise<void> {
+    if (this.over) throw sessionExpired();
+    const { store, limits, loopback } = this.context;
+    this.wire?.drop();
+    this.wire = undefined;
+    // Should the store fail below, the session still ends in time.
+    if (!this.expiry) this.expireLater();
+    await this.announce(true);
+    if (this.over) throw sessionExpired();
+    this.cancelExpiry();
+    this.wire = wire;
+    wire.send({
+      type: "welcome",
+      protocol: PROTOCOL_VERSION,
+      id: this.id,
+      secret,
+      instance: store.instance,
+      loopback,
+      lostAfterMs: 2 * limits.heartbeatMs + limits.resumeMs,
+      lobbies: [...this.rooms.values()].flatMap((room) => room.admit(this) ?? []),
+    });
+  }
+
+  /** Holds the seats for a resume. */
+  async detach(): Promise<void> {
+    this.wire = undefined;
+    this.expireLater();
+    await this.announce(false);
+  }
+
+  async end(reason: LeaveReason): Promise<void> {
+    const { store, log } = this.context;
+    const lobbies = [...this.rooms.keys()];
+    await this.dispose();
+    if (!(await store.deleteSession(this.id, this))) return;
+    for (const lobby of lobbies) await store.apply(lobby, { type: "leave", id: this.id, reason });
+    log.debug({ client: this.id, reason }, "session ended");
+  }
+
+  displaced(): void {
+    this.wire?.drop();
+    this.inBackground(this.dispose());
+  }
+
+  /** Forgets the session on this server, and leaves the store's record and seats as they are. */
+  async dispose(): Promise<void> {
+    this.over = true;
+    this.wire = undefined;
+    this.cancelExpiry();
+    if (this.context.sessions.get(this.id) === this) this.context.sessions.delete(this.id);
+    await Promise.all([...this.rooms.values()].map((room) => this.release(room)));
+  }
+
+  /** Follows a lobby, which must come before joining it so that no update is missed. */
+  async follow(lobby: string): Promise<Room | undefined> {
+    const room = this.rooms.get(lobby) ?? (await this.context.rooms.acquire(lobby));
+    if (!room) return undefined;
+    this.rooms.set(lobby, room);
+    if (!this.over) return room;
+    await this.release(room);
+    throw sessionExpired();
+  }
+
+  async unfollow(room: Room): Promise<void> {
+    await this.release(room);
+    await this.context.store.setSessionLobbies(this.id, this, [...this.rooms.keys()]);
+  }
+
+  /** Notes in the store that the client may be about to get a seat, so that whoever ends the session frees it. */
+  async reserve(lobby: string): Promise<void> {
+    if (this.rooms.has(lobby)) return;
+    const { store, limits } = this.context;
+    if (this.rooms.size >= limits.lobbiesPerClient) {
+      const message = `A client may be in at most ${limits.lobbiesPerClient} lobbies at once. Leave one first.`;
+      throw new PeerlaneError("rate_limited", message);
+    }
+    if (!(await store.setSessionLobbies(this.id, this, [...this.rooms.keys(), lobby]))) throw sessionExpired();
+  }
+
+  private async release(room: Room): Promise<void> {
+    room.dismiss(this);
+    if (this.rooms.delete(room.id)) await this.context.rooms.release(room);
+  }
+
+  private async announce(connected: boolean): Promise<void> {
+    for (const room of this.rooms.values()) {
+      await this.context.store.apply(room.id, { type: "presence", id: this.id, connected });
+      if (!room.hasMember(this.id)) await this.unfollow(room);
+    }
+  }
+
+  private expireLater(): void {
+    const expire = async () => {
+      // A resume that was ahead in the queue has cancelled this timer.
+      if (this.expiry === timer) await this.end("lost");
+    };
+    const timer = setTimeout(() => this.inBackground(this.queue.run(expire)), this.context.limits.resumeMs);
+    this.expiry = timer;
+  }
+
+  private cancelExpiry(): void {
+    clearTimeout(this.expiry);
+    this.expiry = undefined;
+  }
+
+  private inBackground(work: Promise<void>): void {
+    work.catch((err) => this.context.log.error({ err, client: this.id }, "could not end a session"));
+  }
+}

@@ -1,0 +1,102 @@
+// One client's WebSocket: what may be written to it and when it counts as dead. It knows nothing of lobbies.
+import type { Socket } from "node:net";
+import { WebSocket } from "ws";
+import { encode } from "../../src/protocol/codec.ts";
+import { LIMITS } from "../../src/protocol/limits.ts";
+import type { ServerMessage, WireError } from "../../src/protocol/messages.ts";
+import type { ServerLimits } from "../limits.ts";
+import { writePacket } from "./packets.ts";
+import { malformed, tooLarge } from "./parse.ts";
+
+/** Close codes, RFC 6455 section 7.4.1. */
+export const CLOSE = { normal: 1000, goingAway: 1001, policy: 1008, tooBig: 1009 };
+
+/** ws closes on a bad frame before it reports the error, so this is the only place to say why. */
+export class ExplainingSocket extends WebSocket {
+  override close(code?: number, reason?: string | Buffer): void {
+    // When ws echoes the client's own close frame it passes the reason too.
+    if (reason === undefined && code !== CLOSE.normal && this.readyState === WebSocket.OPEN) {
+      const error =
+        code === CLOSE.tooBig
+          ? tooLarge("message", LIMITS.clientMessageBytes)
+          : malformed("A WebSocket frame was not valid.");
+      this.send(refusal(error));
+    }
+    super.close(code, reason);
+  }
+}
+
+export class Wire {
+  readonly remoteAddress: string;
+  readonly localAddress: string;
+  private readonly ws: WebSocket;
+  private readonly tcp: Socket;
+  private readonly limits: ServerLimits;
+  private bytesAtLastBeat = -1;
+
+  constructor(ws: WebSocket, tcp: Socket, limits: ServerLimits) {
+    this.ws = ws;
+    this.tcp = tcp;
+    this.limits = limits;
+    // A socket that was reset during the upgrade has no addresses; its close event follows.
+    this.remoteAddress = tcp.remoteAddress ?? "0.0.0.0";
+    this.localAddress = tcp.localAddress ?? "0.0.0.0";
+  }
+
+  send(message: ServerMessage): void {
+    this.sendEncoded(encode(message));
+  }
+
+  /** For messages that must not be lost: a reader too slow for them is cut off, and catches up by resuming. */
+  sendEncoded(bytes: Uint8Array): void {
+    if (this.hasRoom(this.limits.backlogBytes)) this.ws.send(bytes);
+    else if (this.ws.readyState === WebSocket.OPEN) this.drop();
+  }
+
+  /** Dropped well before the cut-off, or one member could get another cut off by flooding it with signals. */
+  sendSignal(lobby: string, seat: number, body: Uint8Array): void {
+    if (this.hasRoom(this.limits.backlogBytes / 2)) this.ws.send(encode({ type: "signal", lobby, seat, body }));
+  }
+
+  sendPacket(lobby: string, seat: number, packet: Uint8Array): void {
+    const maxBacklog = Math.min(this.limits.packetBacklogBytes, this.limits.backlogBytes / 2);
+    if (this.hasRoom(maxBacklog)) this.ws.send(writePacket(lobby, seat, packet));
+  }
+
+  pong(payload: Buffer): void {
+    if (this.hasRoom(this.limits.packetBacklogBytes)) this.ws.pong(payload);
+  }
+
+  /** Pings, or drops a connection that has sent nothing since the last beat or has been closing since then. */
+  beat(): void {
+    if (this.tcp.bytesRead === this.bytesAtLastBeat || this.bytesAtLastBeat === Infinity) this.drop();
+    else if (this.ws.readyState !== WebSocket.OPEN) this.bytesAtLastBeat = Infinity;
+    else {
+      this.bytesAtLastBeat = this.tcp.bytesRead;
+      if (this.hasRoom(this.limits.backlogBytes)) this.ws.ping();
+    }
+  }
+
+  refuse(error: WireError): void {
+    if (this.ws.readyState !== WebSocket.OPEN) return;
+    this.ws.send(refusal(error));
+    this.ws.close(CLOSE.policy, error.code);
+  }
+
+  close(): void {
+    this.ws.close(CLOSE.normal);
+  }
+
+  /** Ends the connection without a word, as a failed network would. */
+  drop(): void {
+    this.ws.terminate();
+  }
+
+  private hasRoom(maxBacklog: number): boolean {
+    return this.ws.readyState === WebSocket.OPEN && this.ws.bufferedAmount <= maxBacklog;
+  }
+}
+
+function refusal({ code, message }: WireError): Uint8Array {
+  return encode({ type: "refused", error: { code, message } } satisfies ServerMessage);
+}

@@ -1,0 +1,17 @@
+// `peerlane/server`: the signaling server, with its STUN and TURN relay.
+import { resolveOptions, type ServerOptions } from "./options.ts";
+import { type Server, startServer } from "./server.ts";
+import { MemoryStore } from "./store/memory.ts";
+
+export { type ErrorCode, PeerlaneError } from "../src/protocol/errors.ts";
+export type { ServerLimits } from "./limits.ts";
+export type { ServerOptions, TurnOptions } from "./options.ts";
+export type { Server } from "./server.ts";
+
+/**
+ * Starts a server, and resolves once it takes connections. Rejects with `invalid_argument` for a bad setting and
+ * with `port_in_use` for a port that is taken; nothing stays open then.
+ */
+export async function createServer(options: ServerOptions = {}): Promise<Server> {
+  return startServer(resolveOptions(options), new MemoryStore());
+}

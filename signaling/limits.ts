@@ -1,0 +1,56 @@
+// The bounds that an operator may tune. Those that clients must agree on are in src/protocol/limits.ts.
+
+/** Bounds on what clients may do and on how long the server waits for them. Each is a positive whole number. */
+export interface ServerLimits {
+  /** Time between pings. A connection that stays silent from one ping to the next counts as dropped. */
+  heartbeatMs: number;
+  /** How long a client whose connection dropped keeps its session and seats. */
+  resumeMs: number;
+  /** Time for the HTTP request, and then again for the `hello`. */
+  helloMs: number;
+  /** Sessions on this server, including those that wait for a resume. */
+  clients: number;
+  /** Lobbies that one client is in at once. */
+  lobbiesPerClient: number;
+  /** Requests of one connection that wait for their reply. */
+  pendingRequests: number;
+  /** Requests and pings from one client. Ten seconds' worth may come at once. */
+  requestsPerSecond: number;
+  /** WebRTC signals from one client. Ten seconds' worth may come at once. */
+  signalsPerSecond: number;
+  /** Link packets from one client. Ten seconds' worth may come at once. */
+  packetsPerSecond: number;
+  /** Wrong codes and passwords from one client. */
+  guessesPerMinute: number;
+  /** Wrong codes and passwords from one IPv4 address or IPv6 /64. */
+  addressGuessesPerMinute: number;
+  /** Unsent bytes to one client above which link packets for it are dropped. */
+  packetBacklogBytes: number;
+  /** Unsent bytes to one client above which it is cut off. Signals for it are dropped from half of this. */
+  backlogBytes: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
+  heartbeatMs: 5000,
+  resumeMs: 8000,
+  helloMs: 10_000,
+  clients: 50_000,
+  lobbiesPerClient: 16,
+  pendingRequests: 256,
+  requestsPerSecond: 200,
+  signalsPerSecond: 500,
+  packetsPerSecond: 20_000,
+  guessesPerMinute: 20,
+  addressGuessesPerMinute: 600,
+  packetBacklogBytes: 64 * 1024,
+  backlogBytes: 2 * 1024 * 1024,
+};
+
+/** How many seconds' worth of a rate may be spent at once. */
+export const BURST_SECONDS = 10;
+/** Addresses whose wrong guesses are remembered; the oldest is forgotten first. */
+export const TRACKED_ADDRESSES = 50_000;
+/** TCP connections beyond `clients`, so that a full server can still say that it is full, and take resumes. */
+export const SPARE_CONNECTIONS = 1024;
+/** Random codes tried for a new lobby before giving up. */
+export const CODE_ATTEMPTS = 16;
