@@ -30,9 +30,10 @@ export function grantIce(source: IceSource | undefined, clientId: string, arrive
 function advertisedAddress(source: IceSource, arrivedOn: string): string {
   if (source.publicAddress) return source.publicAddress;
   if (ipaddr.process(source.boundAddress).range() !== "unspecified") return source.boundAddress;
-  // A connection from a reverse proxy arrives on loopback, which is of no use to the player behind it.
-  if (isLoopback(arrivedOn) && source.relayAddress) return source.relayAddress;
-  return ipaddr.process(arrivedOn).toString();
+  // Loopback is of no use to a player behind a reverse proxy, and a relay on a wildcard listens on IPv4 alone.
+  const local = ipaddr.process(arrivedOn);
+  const usable = local.kind() === "ipv4" && local.range() !== "loopback";
+  return usable ? local.toString() : (source.relayAddress ?? local.toString());
 }
 
 export function isLoopback(address: string): boolean {

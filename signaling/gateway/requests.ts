@@ -27,7 +27,7 @@ export async function handleRequest(call: Call, request: CheckedRequest): Promis
     case "create":
       return create(call, request);
     case "join":
-      return limitGuesses(call, () => join(call, request));
+      return isIn(call.session, request.lobby) ? join(call, request) : limitGuesses(call, () => join(call, request));
     case "leave":
       return leave(call, request);
     case "ice":
@@ -97,6 +97,14 @@ async function findLobbyId({ store }: Context, typed: string): Promise<string> {
   const id = await store.resolveCode(code);
   if (!id) throw toError(NOT_FOUND);
   return id;
+}
+
+/** A member is not guessing, and its repeated join must not fail because others on its address are. */
+function isIn(session: Session, typed: string): boolean {
+  const code = parseCode(typed);
+  return [...session.rooms.values()].some(
+    (room) => (code ? room.code === code : room.id === typed) && room.hasMember(session.id),
+  );
 }
 
 /** Over the limit even a right guess is refused, or the limit would hide nothing. */

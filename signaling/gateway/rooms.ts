@@ -46,6 +46,10 @@ export class Room implements LobbyListener {
     return this.seats.get(occupant);
   }
 
+  get code(): string | undefined {
+    return this.lobby?.code;
+  }
+
   hasMember(id: string): boolean {
     return this.lobby !== undefined && findMember(this.lobby, id) !== undefined;
   }

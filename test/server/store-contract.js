@@ -1,0 +1,102 @@
+// What every store must do. `open` resolves to two handles on one empty store, as two servers would have.
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { newLobby } from "../../signaling/lobby/rules.ts";
+
+const profile = (id) => ({ id, game: "", version: "", name: id, relay: "auto" });
+const lobby = (id, code) =>
+  newLobby(profile("a"), { id, code, maxMembers: 4, passwordDigest: null, data: Uint8Array.of(0x80) });
+const join = (id) => ({ type: "join", client: profile(id), passwordDigest: null, data: null });
+const leave = (id) => ({ type: "leave", id, reason: "left" });
+const holder = () => ({ displaced: vi.fn() });
+
+function listener() {
+  const heard = [];
+  return { heard, changed: (change) => heard.push(change.lobby.revision), routed: (envelope) => heard.push(envelope) };
+}
+
+export function storeContract(open) {
+  let one;
+  let two;
+  beforeEach(async () => {
+    [one, two] = await open();
+  });
+  afterEach(() => Promise.all([one.close(), two.close()]));
+
+  test("handles on one store name the same instance", () => {
+    expect(one.instance).toMatch(/./);
+    expect(two.instance).toBe(one.instance);
+  });
+
+  test("only a session's latest holder can change or delete it, and the one before is told", async () => {
+    const record = { profile: profile("a"), secretDigest: "digest", lobbies: [] };
+    const [first, second] = [holder(), holder()];
+    await one.createSession(record, first);
+    expect(await two.getSession("a")).toEqual(record);
+    expect(await one.setSessionLobbies("a", first, ["x"])).toBe(true);
+
+    expect(await two.takeSession("a", second)).toEqual({ ...record, lobbies: ["x"] });
+    await vi.waitFor(() => expect(first.displaced).toHaveBeenCalledOnce());
+    expect(await one.setSessionLobbies("a", first, [])).toBe(false);
+    expect(await one.deleteSession("a", first)).toBe(false);
+    expect((await one.getSession("a")).lobbies).toEqual(["x"]);
+
+    expect(await two.deleteSession("a", second)).toBe(true);
+    expect(await one.getSession("a")).toBeUndefined();
+    expect(await one.takeSession("a", first)).toBeUndefined();
+    expect(second.displaced).not.toHaveBeenCalled();
+  });
+
+  test("a lobby is found by id and code, and neither can be taken twice", async () => {
+    expect(await one.createLobby(lobby("x", "AAAAAA"))).toBe("created");
+    expect(await two.createLobby(lobby("x", "BBBBBB"))).toBe("exists");
+    expect(await two.createLobby(lobby("y", "AAAAAA"))).toBe("code_taken");
+    expect(await two.getLobby("x")).toEqual(lobby("x", "AAAAAA"));
+    expect(await two.resolveCode("AAAAAA")).toBe("x");
+    expect(await two.resolveCode("BBBBBB")).toBeUndefined();
+    expect(await two.getLobby("y")).toBeUndefined();
+  });
+
+  test("joins that race on two servers fill each seat once, and are published in order", async () => {
+    await one.createLobby(lobby("x", "AAAAAA"));
+    const watcher = listener();
+    await two.subscribe("x", watcher);
+    const racers = Array.from({ length: 20 }, (_, i) => (i % 2 ? one : two).apply("x", join(`racer ${i}`)));
+    const seats = (await Promise.all(racers)).flatMap(({ events }) => events?.[0].member.seat ?? []);
+    expect(seats.sort()).toEqual([2, 3, 4]);
+    await vi.waitFor(() => expect(watcher.heard).toEqual([1, 2, 3, 4]));
+  });
+
+  test("a listener has the state when subscribe resolves, and each change when apply does", async () => {
+    await one.createLobby(lobby("x", "AAAAAA"));
+    await two.apply("x", join("b"));
+    const watcher = listener();
+    expect(await one.subscribe("x", watcher)).toBe(true);
+    expect(watcher.heard).toEqual([2]);
+    await two.apply("x", join("c"));
+    expect((await one.apply("x", join("c"))).events).toEqual([]);
+    expect(watcher.heard).toEqual([2, 3]);
+    await one.unsubscribe("x", watcher);
+    await one.apply("x", leave("c"));
+    expect(watcher.heard).toEqual([2, 3]);
+  });
+
+  test("an envelope reaches its own lobby's listeners, behind the join of its sender", async () => {
+    await Promise.all([one.createLobby(lobby("x", "AAAAAA")), one.createLobby(lobby("y", "BBBBBB"))]);
+    const [inside, outside] = [listener(), listener()];
+    await Promise.all([two.subscribe("x", inside), two.subscribe("y", outside)]);
+    const envelope = { kind: "packet", from: 2, to: 1, body: Uint8Array.of(1) };
+    await one.apply("x", join("b"));
+    one.route("x", envelope);
+    await vi.waitFor(() => expect(inside.heard).toEqual([1, 2, envelope]));
+    expect(outside.heard).toEqual([1]);
+  });
+
+  test("a lobby that is left empty is gone, and its code is free", async () => {
+    await one.createLobby(lobby("x", "AAAAAA"));
+    await one.apply("x", leave("a"));
+    expect(await two.getLobby("x")).toBeUndefined();
+    expect(await two.subscribe("x", listener())).toBe(false);
+    expect((await two.apply("x", join("b"))).error.code).toBe("lobby_not_found");
+    expect(await two.createLobby(lobby("y", "AAAAAA"))).toBe("created");
+  });
+}
