@@ -1,5 +1,6 @@
 // The relay in the NAT lab: other people's clients, and the deny list on real sockets.
 import { beforeAll, expect, test } from "vitest";
+import { turnCredentials } from "../../dist/signaling/relay/index.js";
 import { describeLab } from "../lab/vitest.js";
 import { SECRET } from "./client.js";
 
@@ -7,7 +8,7 @@ const SERVER = { address: "203.0.113.1", port: 3478 };
 const PRIVATE = "10.9.0.1";
 const url = (path) => new URL(path, import.meta.url).href;
 
-describeLab("the relay in the lab", [], (lab) => {
+describeLab("the relay in the lab", ["chromium"], (lab) => {
   let server;
   let player;
 
@@ -111,5 +112,31 @@ describeLab("the relay in the lab", [], (lab) => {
       return t.echoThrough(relay, { bindAddress: relay.address, count: 5, decoy });
     }, relay);
     expect(remotes.map(({ type }) => type)).toEqual(["relay", "relay"]);
+  });
+
+  test("Chromium relays a data channel from behind a symmetric NAT", async () => {
+    const browser = await player.host.chromium();
+    const turn = {
+      urls: `turn:${SERVER.address}:${SERVER.port}`,
+      ...turnCredentials(SECRET, "browser", Date.now() + 60_000),
+    };
+    const received = await browser.evaluate(async (_, turn) => {
+      const [a, b] = [0, 1].map(() => new RTCPeerConnection({ iceServers: [turn], iceTransportPolicy: "relay" }));
+      const [out, back] = [a, b].map((peer) => peer.createDataChannel("game", { negotiated: true, id: 0 }));
+      back.onmessage = ({ data }) => back.send(`${data} back`);
+      out.onopen = () => out.send("hello");
+      const answer = new Promise((resolve) => out.addEventListener("message", ({ data }) => resolve(data)));
+      for (const [from, to] of [
+        [a, b],
+        [b, a],
+      ]) {
+        const gathered = new Promise((resolve) => from.addEventListener("icecandidate", resolve));
+        await from.setLocalDescription();
+        await gathered;
+        await to.setRemoteDescription(from.localDescription);
+      }
+      return answer;
+    }, turn);
+    expect(received).toBe("hello back");
   });
 });
