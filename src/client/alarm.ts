@@ -1,0 +1,46 @@
+// Wakes logic that has no clock of its own: at the end of the current task, or at its next deadline.
+
+export class Alarm {
+  readonly #ring: () => void;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #timerAt = Infinity;
+  #soon = false;
+  #stopped = false;
+
+  constructor(ring: () => void) {
+    this.#ring = ring;
+  }
+
+  /** Rings once the running code is done, so that what it sent shares packets and waits for no timer. */
+  soon(): void {
+    if (this.#soon) return;
+    this.#soon = true;
+    // Cheaper on Node than queueMicrotask, which makes an async resource each time.
+    void RESOLVED.then(this.#ringSoon);
+  }
+
+  /** Rings at `deadline` or before. Ringing early costs less than moving a timer for every packet. */
+  at(deadline: number, now: number): void {
+    if (deadline >= this.#timerAt || this.#stopped) return;
+    clearTimeout(this.#timer);
+    this.#timerAt = deadline;
+    this.#timer = setTimeout(this.#ringLater, Math.max(0, Math.ceil(deadline - now)));
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    clearTimeout(this.#timer);
+  }
+
+  readonly #ringSoon = (): void => {
+    this.#soon = false;
+    if (!this.#stopped) this.#ring();
+  };
+
+  readonly #ringLater = (): void => {
+    this.#timerAt = Infinity;
+    this.#ring();
+  };
+}
+
+const RESOLVED = Promise.resolve();

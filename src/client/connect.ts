@@ -1,0 +1,38 @@
+// `connect`, for any platform.
+import { PeerlaneError } from "../protocol/errors.ts";
+import { PROTOCOL_VERSION } from "../protocol/messages.ts";
+import { isLoopback, serverUrl } from "./address.ts";
+import { PeerlaneClient } from "./client.ts";
+import type { Platform } from "./platform.ts";
+import type { Client, ConnectOptions } from "./types.ts";
+
+/** `ws://`, `wss://`, `http://`, `https://` or `host:port`; several are tried in order. */
+export type ServerAddress = string | URL | readonly (string | URL)[];
+
+export async function connectOn(
+  platform: Platform,
+  server: ServerAddress,
+  options: ConnectOptions = {},
+): Promise<Client> {
+  const urls = [server].flat().map(serverUrl);
+  if (urls.length === 0) throw new PeerlaneError("invalid_argument", "Give connect() at least one server address.");
+  const { game, version, name, relay } = options;
+  const client = new PeerlaneClient(platform, urls, {
+    type: "hello",
+    protocol: PROTOCOL_VERSION,
+    game,
+    version,
+    name,
+    relay,
+  });
+  const { session } = client.context;
+  await session.open(options);
+  try {
+    // A server on loopback may still have players elsewhere, who come through a proxy.
+    client.context.engine = await platform.loadEngine(options, session.welcome.loopback && isLoopback(session.url));
+  } catch (error) {
+    session.close();
+    throw error;
+  }
+  return client;
+}

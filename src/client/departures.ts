@@ -1,0 +1,69 @@
+// Leaving a lobby, and noticing that others have left when the server cannot say so.
+import type { LeaveReason } from "../protocol/messages.ts";
+import type { Socket } from "../sockets/socket.ts";
+import type { WaitOptions } from "../sockets/wait.ts";
+import type { ClientContext } from "./context.ts";
+import type { Mesh } from "./mesh.ts";
+import type { Peer } from "./peer.ts";
+
+const LEAVE_TIMEOUT_MS = 30_000;
+const PATIENCE_MS = 2000;
+/** How long a goodbye waits to be heard, and a heard one for the server's fuller account. */
+const GOODBYE_MS = 1000;
+const SWEEP_MS = 250;
+
+export class Departures {
+  readonly #client: ClientContext;
+  readonly #mesh: Mesh;
+  readonly #goodbye: Socket;
+  readonly #goodbyeAt = new WeakMap<Peer, number>();
+  readonly #sweeper: ReturnType<typeof setInterval>;
+
+  constructor(client: ClientContext, mesh: Mesh, gone: (id: string, reason: LeaveReason) => void) {
+    this.#client = client;
+    this.#mesh = mesh;
+    this.#goodbye = mesh.switchboard.reserved({ name: "bye", delivery: "reliable", priority: Infinity });
+    this.#goodbye.on("message", (_, from) => {
+      const peer = mesh.peer(from);
+      if (peer && !this.#goodbyeAt.has(peer)) this.#goodbyeAt.set(peer, performance.now());
+    });
+    this.#sweeper = setInterval(() => {
+      for (const peer of mesh.peers) {
+        const reason = this.#reasonGone(peer, performance.now());
+        if (reason) gone(peer.id, reason);
+      }
+    }, SWEEP_MS);
+  }
+
+  saidGoodbye(id: string): boolean {
+    const peer = this.#mesh.peer(id);
+    return peer !== undefined && this.#goodbyeAt.has(peer);
+  }
+
+  /** Delivers what is queued, then tells the members and the server. Never rejects. */
+  async depart(lobby: string, seat: number, { signal, timeoutMs = LEAVE_TIMEOUT_MS }: WaitOptions): Promise<void> {
+    const { requests, session } = this.#client;
+    this.#mesh.switchboard.closing = true;
+    await this.#mesh.deliverAll(PATIENCE_MS, { signal, timeoutMs });
+    try {
+      this.#goodbye.broadcast(null);
+    } catch {
+      // A member whose queue is full hears it from the server.
+    }
+    const asking = requests.ask("leave", { lobby, seat }, { timeoutMs: GOODBYE_MS }, () => true).catch(() => false);
+    if (session.state === "connected" && (await asking)) return;
+    await this.#mesh.deliverAll(GOODBYE_MS, { signal, timeoutMs: GOODBYE_MS });
+  }
+
+  stop(): void {
+    clearInterval(this.#sweeper);
+  }
+
+  #reasonGone(peer: Peer, now: number): LeaveReason | undefined {
+    const { state, heardAt, welcome } = this.#client.session;
+    const online = state === "connected";
+    // Even offline a moment passes, so that the goodbye is acknowledged before its link is closed.
+    if (now - (this.#goodbyeAt.get(peer) ?? now) > (online ? GOODBYE_MS : SWEEP_MS / 4)) return "left";
+    return !online && now - Math.max(heardAt, peer.heardAt) > welcome.lostAfterMs ? "lost" : undefined;
+  }
+}

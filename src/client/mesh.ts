@@ -1,0 +1,90 @@
+// The links from this client to the other members of one lobby.
+import type { Route } from "../paths/path.ts";
+import { PeerlaneError } from "../protocol/errors.ts";
+import type { MemberView } from "../protocol/messages.ts";
+import { LocalOutlet } from "../sockets/local-outlet.ts";
+import { Switchboard } from "../sockets/switchboard.ts";
+import type { WaitOptions } from "../sockets/wait.ts";
+import type { ClientContext } from "./context.ts";
+import { Peer, type PeerContext } from "./peer.ts";
+import type { LinkStats } from "./types.ts";
+
+const NO_LINK: LinkStats = {
+  route: "none",
+  rttMs: 0,
+  jitterMs: 0,
+  loss: 0,
+  sendBudgetBytesPerSecond: 0,
+  queuedBytes: 0,
+  packetsSent: 0,
+  packetsReceived: 0,
+  bytesSent: 0,
+  bytesReceived: 0,
+  badPackets: 0,
+};
+
+export class Mesh {
+  readonly switchboard: Switchboard;
+  readonly #context: PeerContext;
+  readonly #byId = new Map<string, Peer>();
+  readonly #bySeat = new Map<number, Peer>();
+
+  constructor(client: ClientContext, lobbyId: string, me: MemberView, onRoute: (id: string, route: Route) => void) {
+    const switchboard = new Switchboard(me.id);
+    this.switchboard = switchboard;
+    this.#context = { client, lobbyId, me, switchboard, onRoute: (peer) => onRoute(peer.id, peer.route) };
+    const sink = switchboard.sink(me.id, () => {});
+    switchboard.attach(me.id, new LocalOutlet(sink, () => switchboard.onProgress()));
+  }
+
+  get peers(): Iterable<Peer> {
+    return this.#byId.values();
+  }
+
+  peer(id: string): Peer | undefined {
+    return this.#byId.get(id);
+  }
+
+  atSeat(seat: number): Peer | undefined {
+    return this.#bySeat.get(seat);
+  }
+
+  add(member: MemberView): void {
+    if (member.id === this.#context.me.id) return;
+    const peer = new Peer(member, this.#context);
+    this.#byId.set(peer.id, peer);
+    this.#bySeat.set(peer.seat, peer);
+    this.switchboard.attach(peer.id, peer);
+  }
+
+  remove(id: string): void {
+    const peer = this.#byId.get(id);
+    this.#byId.delete(id);
+    if (peer) this.#bySeat.delete(peer.seat);
+    peer?.close();
+    this.switchboard.detach(id);
+  }
+
+  stats(id: string): LinkStats {
+    if (id === this.#context.me.id) return { ...NO_LINK, route: "direct", sendBudgetBytesPerSecond: Infinity };
+    return this.#byId.get(id)?.stats ?? { ...NO_LINK };
+  }
+
+  /** Resolves when every member has what was sent reliably or has taken nothing for `patienceMs`. Never rejects. */
+  async deliverAll(patienceMs: number, options: WaitOptions & { timeoutMs: number }): Promise<void> {
+    const startedAt = performance.now();
+    const done = (peer: Peer): boolean =>
+      peer.queuedBytes() === 0 || performance.now() - Math.max(peer.progressAt, startedAt) > patienceMs;
+    const ticker = setInterval(() => this.switchboard.onProgress(), 100);
+    const error = (): PeerlaneError => new PeerlaneError("timeout", "Not everything was delivered.");
+    await this.switchboard
+      .until(() => [...this.peers].every(done), options, { defaultMs: options.timeoutMs, error })
+      .catch(() => {});
+    clearInterval(ticker);
+  }
+
+  close(): void {
+    this.switchboard.closing = true;
+    for (const id of [...this.#byId.keys(), this.#context.me.id]) this.remove(id);
+  }
+}

@@ -1,0 +1,180 @@
+// Another member: runs the link to it on real paths and real time.
+import { Link } from "../link/link.ts";
+import type { LaneSpec } from "../link/send-lane.ts";
+import { PathChooser } from "../paths/chooser.ts";
+import { Dialer } from "../paths/dialer.ts";
+import type { Path, Route } from "../paths/path.ts";
+import { readSignal } from "../paths/signals.ts";
+import { encode } from "../protocol/codec.ts";
+import { DATAGRAM } from "../protocol/datagram.ts";
+import type { MemberView } from "../protocol/messages.ts";
+import type { Outlet, Switchboard } from "../sockets/switchboard.ts";
+import { Alarm } from "./alarm.ts";
+import type { ClientContext } from "./context.ts";
+import type { LinkStats } from "./types.ts";
+
+/** What a peer needs from its lobby. */
+export interface PeerContext {
+  client: ClientContext;
+  lobbyId: string;
+  me: MemberView;
+  switchboard: Switchboard;
+  onRoute(peer: Peer): void;
+}
+
+export class Peer implements Outlet {
+  readonly id: string;
+  readonly seat: number;
+  route: Route = "none";
+  /** When the member last acknowledged something new. */
+  progressAt = 0;
+  readonly #context: PeerContext;
+  readonly #link: Link;
+  readonly #chooser: PathChooser;
+  readonly #dialer: Dialer;
+  readonly #alarm = new Alarm(() => this.#flush());
+  /** Undefined if one of the two refuses relays. */
+  readonly #webSocket: Path | undefined;
+  #path: Path | undefined;
+  #reachable = false;
+
+  constructor(member: MemberView, context: PeerContext) {
+    const { id, seat } = member;
+    const { client, lobbyId, me, switchboard } = context;
+    const { session } = client;
+    this.id = id;
+    this.seat = seat;
+    this.#context = context;
+    this.#link = new Link(switchboard.sink(id, () => this.#link.counts.badPackets++));
+
+    const directOnly = me.relay === "never" || member.relay === "never";
+    const directPossible = me.relay !== "always" && member.relay !== "always";
+    const send = (bytes: Uint8Array): void => session.sendPacket([lobbyId, seat, bytes]);
+    this.#webSocket = directOnly ? undefined : { kind: "websocket", relayed: false, writable: true, send };
+    this.#chooser = new PathChooser(
+      !directOnly,
+      { doubt: () => session.check(), rtt: (ms) => this.#link.recovery.rtt.sample(ms) },
+      performance.now(),
+    );
+    this.#dialer = new Dialer(
+      {
+        engine: directOnly && !directPossible ? undefined : client.engine,
+        offerer: me.seat > seat,
+        relayOnly: me.relay === "always",
+        directOnly,
+        directPossible,
+        iceServers: () => client.ice.servers(),
+        handshakes: client.handshakes,
+      },
+      {
+        signal: (signal) => session.send({ type: "signal", lobby: lobbyId, seat, body: encode(signal) }),
+        open: (path) => this.#changePaths(() => this.#chooser.add(path, performance.now())),
+        closed: (path) => this.#changePaths(() => this.#chooser.remove(path)),
+        message: (path, bytes) => this.#receive(path, bytes),
+        changed: () => this.#alarm.soon(),
+      },
+    );
+  }
+
+  get heardAt(): number {
+    return this.#chooser.heardAt;
+  }
+
+  get stats(): LinkStats {
+    const { recovery, outbox, counts } = this.#link;
+    return {
+      route: this.route,
+      rttMs: recovery.rtt.smoothed,
+      jitterMs: recovery.rtt.jitter,
+      loss: recovery.loss,
+      sendBudgetBytesPerSecond: this.#path ? Math.round(recovery.congestion.budgetBytesPerSecond) : 0,
+      queuedBytes: outbox.lanes.reduce((sum, lane) => sum + lane.queuedBytes, 0),
+      ...counts,
+    };
+  }
+
+  /** Whether both sides are connected to the server. */
+  setReachable(reachable: boolean): void {
+    this.#reachable = reachable;
+    const path = this.#webSocket;
+    this.#changePaths(
+      () => path && (reachable ? this.#chooser.add(path, performance.now()) : this.#chooser.remove(path)),
+    );
+    // Known at once, so that a new member never shows without a route.
+    if (!this.#path && this.#link.counts.packetsSent === 0) this.route = this.#chooser.route;
+  }
+
+  onPacket(bytes: Uint8Array): void {
+    if (this.#webSocket) this.#receive(this.#webSocket, bytes);
+  }
+
+  onSignal(bytes: Uint8Array): void {
+    const signal = readSignal(bytes);
+    if (signal) this.#dialer.onSignal(signal);
+  }
+
+  send(spec: LaneSpec, message: Uint8Array): boolean {
+    if (!this.#link.hasRoom(spec, message)) return false;
+    this.#link.send(spec, message);
+    this.#alarm.soon();
+    return true;
+  }
+
+  queuedBytes(spec?: LaneSpec): number {
+    return spec ? (this.#link.outbox.lane(spec)?.queuedBytes ?? 0) : this.#link.reliableBytes;
+  }
+
+  release(): void {
+    this.#link.inbox.release();
+    this.#alarm.soon();
+  }
+
+  close(): void {
+    this.#alarm.stop();
+    this.#dialer.close();
+  }
+
+  #changePaths(change: () => void): void {
+    change();
+    this.#alarm.soon();
+  }
+
+  #receive(path: Path, bytes: Uint8Array): void {
+    const now = performance.now();
+    if (!this.#chooser.receive(path, bytes, now) && this.#link.receive(bytes, path.kind, now)) {
+      this.progressAt = now;
+      this.#chooser.onAcknowledged(now);
+    }
+    this.#alarm.soon();
+  }
+
+  #flush(): void {
+    const now = performance.now();
+    const link = this.#link;
+    const chooser = this.#chooser;
+    chooser.advance(now);
+    const { best, overlap, route } = chooser;
+    if (best !== this.#path) link.onPathChange(chooser.rttMs);
+    this.#path = best;
+    link.advance(now);
+
+    const canSend = (): boolean => best !== undefined && (best.writable || overlap !== undefined);
+    while (canSend()) {
+      const packet = link.poll(now);
+      if (!packet) break;
+      if (best?.writable) best.send(packet);
+      overlap?.send(packet);
+      if (packet[0] !== DATAGRAM.ack) chooser.onSent(now);
+    }
+    this.#alarm.at(Math.min(chooser.deadline, canSend() ? link.deadline : now + BLOCKED_RETRY_MS), now);
+
+    this.#dialer.update(best, route, this.#reachable);
+    this.#context.switchboard.onProgress();
+    if (route === this.route) return;
+    this.route = route;
+    this.#context.onRoute(this);
+  }
+}
+
+/** With nothing to send on, queued unreliable messages still have to expire. */
+const BLOCKED_RETRY_MS = 100;

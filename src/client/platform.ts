@@ -1,0 +1,21 @@
+// What differs between a browser and Node.
+import type { RtcEngine } from "../paths/engine.ts";
+import type { ConnectOptions } from "./types.ts";
+
+/** The part of the standard WebSocket that is used. */
+export interface PlatformSocket {
+  binaryType: string;
+  readonly bufferedAmount: number;
+  onopen: (() => void) | null;
+  onmessage: ((event: { data: unknown }) => void) | null;
+  onerror: ((event: { message?: string; error?: { code?: string } }) => void) | null;
+  onclose: (() => void) | null;
+  send(bytes: Uint8Array): void;
+  close(code: number): void;
+}
+
+export interface Platform {
+  openSocket(url: string): PlatformSocket;
+  /** Undefined if there is no WebRTC here. `loopback` says that all players are on this machine. */
+  loadEngine(options: ConnectOptions, loopback: boolean): Promise<RtcEngine | undefined>;
+}

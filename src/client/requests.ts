@@ -1,0 +1,93 @@
+// Requests to the server: numbered, answered once, and asked again after a resume.
+import { encode } from "../protocol/codec.ts";
+import { PeerlaneError } from "../protocol/errors.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import type { Requests, ServerMessage } from "../protocol/messages.ts";
+import { type WaitOptions, wait } from "../sockets/wait.ts";
+import type { Session } from "./session.ts";
+
+const REQUEST_TIMEOUT_MS = 10_000;
+/** A request that takes this long may have gone into a dead connection. */
+const SUSPECT_MS = 500;
+
+type Reply = Extract<ServerMessage, { type: "reply" }>;
+
+interface Pending {
+  type: keyof Requests;
+  bytes: Uint8Array;
+  ended: (() => void)[];
+  settle(reply: Reply): void;
+  fail(error: PeerlaneError): void;
+}
+
+export class ServerRequests {
+  readonly #session: Session;
+  readonly #pending = new Map<number, Pending>();
+  #number = 0;
+
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  /** Runs `action` once the requests of these types that are waiting now have ended. */
+  whenIdle(types: (keyof Requests)[], action: () => void): void {
+    const waiting = [...this.#pending.values()].filter(({ type }) => types.includes(type));
+    void Promise.all(waiting.map(({ ended }) => new Promise<void>((resolve) => ended.push(resolve)))).then(action);
+  }
+
+  /** `use` runs as the reply is read, before any message that follows it. */
+  ask<Type extends keyof Requests, T>(
+    type: Type,
+    body: Requests[Type]["body"],
+    options: WaitOptions,
+    use: (result: Requests[Type]["result"]) => T,
+  ): Promise<T> {
+    const session = this.#session;
+    const error = (ms: number): PeerlaneError =>
+      session.state === "connected"
+        ? new PeerlaneError("timeout", `The server did not answer in ${ms} ms. Try again.`)
+        : new PeerlaneError("server_unreachable", `The server could not be reached for ${ms} ms. Try again later.`);
+    return wait<T>(options, { defaultMs: REQUEST_TIMEOUT_MS, error }, (resolve, reject) => {
+      if (session.state === "closed") throw this.#closedError();
+      const request = ++this.#number;
+      const bytes = encode({ ...body, type, request });
+      if (bytes.length > LIMITS.clientMessageBytes) {
+        const limit = `the limit is ${LIMITS.clientMessageBytes}`;
+        throw new PeerlaneError(
+          "invalid_argument",
+          `This request takes ${bytes.length} bytes; ${limit}. Send less data.`,
+        );
+      }
+      const settle = ({ result, error }: Reply): void =>
+        error ? reject(new PeerlaneError(error.code, error.message)) : resolve(use(result as Requests[Type]["result"]));
+      const ended: (() => void)[] = [];
+      this.#pending.set(request, { type, bytes, ended, settle, fail: reject });
+      session.send(bytes);
+      const suspicion = setTimeout(() => session.check(), SUSPECT_MS);
+      return () => {
+        clearTimeout(suspicion);
+        this.#pending.delete(request);
+        for (const tell of ended) tell();
+      };
+    });
+  }
+
+  /** Returns false if nobody waits for this reply any more. */
+  onReply(reply: Reply): boolean {
+    const pending = this.#pending.get(reply.request);
+    pending?.settle(reply);
+    return pending !== undefined;
+  }
+
+  repeatAll(): void {
+    for (const { bytes } of this.#pending.values()) this.#session.send(bytes);
+  }
+
+  failAll(): void {
+    for (const { fail } of this.#pending.values()) fail(this.#closedError());
+  }
+
+  #closedError(): PeerlaneError {
+    return this.#session.error ?? new PeerlaneError("closed", "This client is closed. Call connect() for a new one.");
+  }
+}

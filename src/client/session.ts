@@ -1,0 +1,203 @@
+// A client's standing with the server, which outlives any one connection: notices a dead one, and resumes on a new one.
+import { PeerlaneError } from "../protocol/errors.ts";
+import type { ClientMessage, Hello, PacketMessage, ServerMessage, Welcome } from "../protocol/messages.ts";
+import type { WaitOptions } from "../sockets/wait.ts";
+import type { Connection } from "./connection.ts";
+import { shakeHands } from "./handshake.ts";
+import type { Platform } from "./platform.ts";
+import type { ConnectionState } from "./types.ts";
+
+const IDLE_CHECK_MS = 5000;
+/** However often links ask for a check. */
+const MIN_CHECK_INTERVAL_MS = 250;
+const MIN_PONG_TIMEOUT_MS = 400;
+/** Short, because the kernel's own retries of a connection soon come seconds apart. */
+const RESUME_TIMEOUT_MS = 2500;
+const FIRST_RETRY_MS = 100;
+const MAX_RETRY_MS = 2000;
+const GIVE_UP_MS = 5 * 60_000;
+
+export interface SessionEvents {
+  message(message: ServerMessage): void;
+  resumed(welcome: Welcome): void;
+  state(state: ConnectionState, error?: PeerlaneError): void;
+}
+
+export class Session {
+  state: ConnectionState = "reconnecting";
+  /** Why the session ended, unless the client ended it. */
+  error: PeerlaneError | undefined;
+  /** Set by `open`. */
+  welcome!: Welcome;
+  url!: URL;
+  /** When the server was last heard. */
+  heardAt = 0;
+  readonly #platform: Platform;
+  readonly #urls: URL[];
+  readonly #hello: Hello;
+  readonly #events: SessionEvents;
+  readonly #ended = new AbortController();
+  #connection: Connection | undefined;
+  #rttMs = 0;
+  #resuming = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #pingedAt = -Infinity;
+
+  constructor(platform: Platform, urls: URL[], hello: Hello, events: SessionEvents) {
+    this.#platform = platform;
+    this.#urls = urls;
+    this.#hello = hello;
+    this.#events = events;
+  }
+
+  /** Tries each server in turn. */
+  async open({ signal, timeoutMs }: WaitOptions): Promise<void> {
+    for (const [index, url] of this.#urls.entries()) {
+      try {
+        const welcomed = this.#adopt.bind(this);
+        return await shakeHands(this.#platform, url, { signal, timeoutMs, hello: () => this.#hello, welcomed });
+      } catch (error) {
+        if (!isUnreachable(error) || index === this.#urls.length - 1) throw error;
+      }
+    }
+  }
+
+  /** Drops the message if there is no connection. */
+  send(message: ClientMessage | Uint8Array): void {
+    this.#connection?.send(message);
+  }
+
+  sendPacket(message: PacketMessage): void {
+    if (!this.#connection?.congested) this.send(message);
+  }
+
+  /** Finds out soon whether the connection still works. TCP alone would take minutes. */
+  check(): void {
+    const now = performance.now();
+    const waiting = this.#pingedAt > this.heardAt;
+    if (this.state !== "connected" || waiting) return;
+    const dueInMs = this.#pingedAt + MIN_CHECK_INTERVAL_MS - now;
+    if (dueInMs > 0) return this.#after(dueInMs + 1, () => this.check());
+    this.#pingedAt = now;
+    this.send({ type: "ping" });
+    this.#after(Math.max(MIN_PONG_TIMEOUT_MS, 4 * this.#rttMs), () => {
+      // If it was this process that stood still, the pong is waiting to be read.
+      this.#after(20, () => (this.heardAt < now ? void this.#resume() : this.#watch()));
+    });
+  }
+
+  close(): void {
+    this.send({ type: "bye" });
+    this.#end(undefined);
+  }
+
+  #watch(): void {
+    this.#after(IDLE_CHECK_MS, () =>
+      performance.now() - this.heardAt >= IDLE_CHECK_MS / 2 ? this.check() : this.#watch(),
+    );
+  }
+
+  #after(ms: number, action: () => void): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(action, ms);
+  }
+
+  #adopt(connection: Connection, welcome: Welcome, rttMs: number): void {
+    const resumed = this.welcome !== undefined;
+    this.#connection?.close();
+    this.#connection = connection;
+    this.welcome = welcome;
+    this.url = connection.url;
+    this.#rttMs = rttMs;
+    this.heardAt = performance.now();
+    connection.events = {
+      open() {},
+      message: (message) => this.#onMessage(message),
+      closed: () => {
+        this.#connection = undefined;
+        this.#enter("reconnecting");
+        void this.#resume();
+      },
+    };
+    this.#watch();
+    if (resumed) this.#events.resumed(welcome);
+    this.#enter("connected");
+  }
+
+  #onMessage(message: ServerMessage): void {
+    this.heardAt = performance.now();
+    if (!Array.isArray(message) && message.type === "refused") {
+      return this.#end(new PeerlaneError(message.error.code, message.error.message));
+    }
+    if (this.state === "reconnecting") {
+      this.#watch();
+      this.#enter("connected");
+    }
+    this.#events.message(message);
+  }
+
+  /** A connection that is merely silent is kept meanwhile, and wins if it speaks first. */
+  async #resume(): Promise<void> {
+    if (this.#resuming) return;
+    this.#resuming = true;
+    const { id, secret, instance } = this.welcome;
+    const { signal } = this.#ended;
+    const startedAt = performance.now();
+    const needed = (): boolean => !signal.aborted && (!this.#connection || this.heardAt < startedAt);
+    for (let round = 0; needed(); round++) {
+      try {
+        await shakeHands(
+          this.#platform,
+          this.#urls[(this.#urls.indexOf(this.url) + round) % this.#urls.length] as URL,
+          {
+            signal,
+            timeoutMs: RESUME_TIMEOUT_MS + 4 * this.#rttMs,
+            hello: () => (needed() ? { ...this.#hello, resume: { id, secret, instance } } : undefined),
+            welcomed: this.#adopt.bind(this),
+          },
+        );
+      } catch (error) {
+        if (!needed()) break;
+        if (!isUnreachable(error) || performance.now() - startedAt > GIVE_UP_MS) this.#end(error as PeerlaneError);
+        else {
+          this.#enter("reconnecting");
+          await pause(Math.min(FIRST_RETRY_MS * 2 ** round, MAX_RETRY_MS) * (0.5 + Math.random() / 2), signal);
+        }
+      }
+    }
+    this.#resuming = false;
+    if (this.state === "connected") this.#watch();
+  }
+
+  #end(error: PeerlaneError | undefined): void {
+    if (this.state === "closed") return;
+    this.error = error;
+    clearTimeout(this.#timer);
+    this.#ended.abort();
+    this.#connection?.close();
+    this.#connection = undefined;
+    this.#enter("closed");
+  }
+
+  #enter(state: ConnectionState): void {
+    if (state === this.state || this.state === "closed") return;
+    this.state = state;
+    this.#events.state(state, this.error);
+  }
+}
+
+function isUnreachable(error: unknown): boolean {
+  return error instanceof PeerlaneError && error.code === "server_unreachable";
+}
+
+function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", done);
+      resolve();
+    };
+    const timer = setTimeout(done, signal.aborted ? 0 : ms);
+    signal.addEventListener("abort", done);
+  });
+}

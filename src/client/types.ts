@@ -1,0 +1,132 @@
+// The public types of the client.
+import type { Route } from "../paths/path.ts";
+import type { PeerlaneError } from "../protocol/errors.ts";
+import type { Data, LeaveReason, RelayMode } from "../protocol/messages.ts";
+import type { Socket, SocketOptions } from "../sockets/socket.ts";
+import type { WaitOptions } from "../sockets/wait.ts";
+
+/** Options of `connect`. The deadline, 8 s by default, holds for each server tried. */
+export interface ConnectOptions extends WaitOptions {
+  /** Players meet only within one game and version. */
+  game?: string;
+  version?: string;
+  /** What other members see as this player's name. */
+  name?: string;
+  /** Default `"auto"`: direct where possible, relayed where not. */
+  relay?: RelayMode;
+  /** Node only: the one local address that WebRTC may use. */
+  bindAddress?: string;
+}
+
+export interface CreateLobbyOptions extends WaitOptions {
+  /** Default 8. */
+  maxMembers?: number;
+  password?: string;
+  /** Becomes `lobby.data`. */
+  data?: Data;
+}
+
+export interface JoinLobbyOptions extends WaitOptions {
+  password?: string;
+  /** Becomes this member's `data`. */
+  data?: Data;
+}
+
+/** How a client stands with the server. Links on WebRTC go on in every state. */
+export type ConnectionState = "connected" | "reconnecting" | "closed";
+
+export interface ClientEvents {
+  /** `error` says why the state became `"closed"`, unless `close` was called. */
+  connection(state: ConnectionState, error?: PeerlaneError): void;
+}
+
+/** A player's connection to a server. */
+export interface Client {
+  /** This player's id in every lobby. It survives a dropped connection. */
+  readonly id: string;
+  readonly connection: ConnectionState;
+  createLobby(options?: CreateLobbyOptions): Promise<Lobby>;
+  /** A code may be in either case, with spaces or dashes. Joining a lobby that you are in returns that lobby. */
+  joinLobby(codeOrId: string, options?: JoinLobbyOptions): Promise<Lobby>;
+  /** Returns the function that unsubscribes. */
+  on<Name extends keyof ClientEvents>(event: Name, listener: ClientEvents[Name]): () => void;
+  /** Leaves every lobby as `lobby.leave` does, then disconnects. Afterwards nothing keeps a Node process alive. */
+  close(options?: WaitOptions): Promise<void>;
+}
+
+export interface Member {
+  readonly id: string;
+  readonly name: string;
+  readonly data: Data;
+  /** False while the server holds the seat for a member whose connection to it dropped. */
+  readonly connected: boolean;
+}
+
+/** The member that runs the game. The term grows with every change of host. */
+export interface Host {
+  readonly id: string;
+  readonly term: number;
+}
+
+/** Figures for the link to one member. */
+export interface LinkStats {
+  route: Route;
+  /** The smoothed round trip. */
+  rttMs: number;
+  /** The mean difference between one round trip and the next. */
+  jitterMs: number;
+  /** The share of the last few hundred packets to this member that were lost, from 0 to 1. */
+  loss: number;
+  /** How much can be sent without building a queue. */
+  sendBudgetBytesPerSecond: number;
+  /** Bytes not yet sent or, if reliable, not yet acknowledged. */
+  queuedBytes: number;
+  packetsSent: number;
+  packetsReceived: number;
+  bytesSent: number;
+  bytesReceived: number;
+  /** Packets and messages from this member that were malformed or beyond a limit, and so dropped. */
+  badPackets: number;
+}
+
+export interface LobbyEvents {
+  join(member: Member): void;
+  /** Exactly once for each member that goes. */
+  leave(member: Member, reason: LeaveReason): void;
+  /** Something about a member changed. */
+  member(member: Member): void;
+  owner(memberId: string): void;
+  host(host: Host): void;
+  route(memberId: string, route: Route): void;
+  /** This client is no longer in the lobby. `error` says why, unless it left by itself. */
+  close(error?: PeerlaneError): void;
+}
+
+/** A group of players, each linked to the others. */
+export interface Lobby {
+  readonly id: string;
+  /** What other players type to join. */
+  readonly code: string;
+  readonly data: Data;
+  readonly maxMembers: number;
+  /** The id of the member that administers the lobby. */
+  readonly owner: string;
+  /** This client's own id. */
+  readonly me: string;
+  /** By id, in order of joining, this client included. */
+  readonly members: ReadonlyMap<string, Member>;
+  readonly host: Host;
+  readonly isHost: boolean;
+  readonly closed: boolean;
+  /** Returns the function that unsubscribes. */
+  on<Name extends keyof LobbyEvents>(event: Name, listener: LobbyEvents[Name]): () => void;
+  /** Opens the socket of this name, or returns it if it is open. */
+  socket<T = unknown>(name: string, options?: SocketOptions): Socket<T>;
+  /** For an id that is not in the lobby the route is `"none"`; for your own it is `"direct"`. */
+  link(memberId: string): LinkStats;
+  /**
+   * Delivers what was sent reliably, then leaves. It gives up on a member that acknowledges nothing for 2 s, and on
+   * all of them at the deadline (30 s by default) or the signal. It never fails.
+   */
+  leave(options?: WaitOptions): Promise<void>;
+}

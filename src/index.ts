@@ -1,0 +1,28 @@
+// The package's entry in browsers, and the types of its entry everywhere.
+import { connectOn, type ServerAddress } from "./client/connect.ts";
+import type { Platform, PlatformSocket } from "./client/platform.ts";
+import type { Client, ConnectOptions } from "./client/types.ts";
+import { browserEngine } from "./paths/browser-engine.ts";
+
+export type { ServerAddress } from "./client/connect.ts";
+export type * from "./client/types.ts";
+export type { Delivery } from "./link/packet.ts";
+export type { Route } from "./paths/path.ts";
+export { type ErrorCode, PeerlaneError } from "./protocol/errors.ts";
+export type { Data, LeaveReason, RelayMode } from "./protocol/messages.ts";
+export type { Socket, SocketOptions } from "./sockets/socket.ts";
+export type { WaitOptions } from "./sockets/wait.ts";
+
+const browser: Platform = {
+  openSocket: (url) => new WebSocket(url) as PlatformSocket,
+  async loadEngine() {
+    if (typeof RTCPeerConnection === "function") return browserEngine;
+    console.warn("peerlane: WebRTC is not available here, so all game data goes through the server.");
+    return undefined;
+  },
+};
+
+/** Connects to a Peerlane server. Fails with `server_unreachable`, or with the server's reason for refusing. */
+export function connect(server: ServerAddress, options?: ConnectOptions): Promise<Client> {
+  return connectOn(browser, server, options);
+}

@@ -1,0 +1,199 @@
+// Decides how fast a link may send. It follows BBR (Cardwell et al., "BBR: Congestion-Based Congestion Control", 2016):
+// pace at the measured delivery rate and keep little more than one round trip's worth in flight. It differs where
+// games need it to: start-up ends as soon as a queue builds, and loss counts only while a queue stands, so that
+// radio loss costs no speed and a TCP flow on the same bottleneck still gets its share.
+import { LIMITS } from "../protocol/limits.ts";
+import type { Rtt } from "../protocol/rtt.ts";
+
+const PACKET = LIMITS.packetBytes;
+/** Stands for the headers around a packet, so that tiny packets are not free. */
+const PACKET_OVERHEAD = 64;
+const INITIAL_WINDOW = 32 * PACKET;
+const MIN_WINDOW = 8 * PACKET;
+const MAX_WINDOW = 4 * 1024 * 1024;
+const MIN_RATE = 8; // bytes a millisecond
+const MIN_BURST = 10 * PACKET;
+/** Timers are this coarse in browsers, and acknowledgements bunch up by about as much. */
+const SLACK_MS = 4;
+
+const STARTUP_GAIN = 2;
+const DRAIN_GAIN = 0.5;
+const PROBE_GAIN = 1.25;
+const CRUISE_ROUNDS = 6;
+const BANDWIDTH_ROUNDS = 10;
+const MIN_RTT_LIFE_MS = 10_000;
+const MIN_RTT_PROBE_MS = 200;
+const MAX_WINDOW_GAIN = 2.5;
+
+/** A sent packet, and the state of delivery as it left (draft-cheng-iccrg-delivery-rate-estimation). */
+export interface Flight {
+  bytes: number;
+  sentAt: number;
+  delivered: number;
+  deliveredAt: number;
+  intervalStartedAt: number;
+  appLimited: boolean;
+}
+
+export class Congestion {
+  inFlight = 0;
+  readonly #rtt: Rtt;
+  #phase: "startup" | "drain" | "cruise" | "probe" = "startup";
+  #phaseRounds = 0;
+  /** The best delivery rate of each recent round, newest first, in bytes a millisecond. */
+  readonly #rates = [0];
+  #bandwidth = 0;
+  #bandwidthToBeat = 0;
+  #windowGain = 2;
+
+  #minRtt = Infinity;
+  #minRttSeenAt = 0;
+  #minRttProbe: { until: number; lowest: number } | undefined;
+  #queuedSamples = 0;
+
+  #delivered = 0;
+  #deliveredAt = 0;
+  #intervalStartedAt = 0;
+  #appLimitedUntil = 0;
+  #roundEndsAt = 0;
+  #congestedRound = false;
+
+  #tokens = INITIAL_WINDOW;
+  #tokensAt = 0;
+
+  constructor(rtt: Rtt) {
+    this.#rtt = rtt;
+  }
+
+  /** What the path is known to carry, or while no limit has been met, what may be tried next. */
+  get budgetBytesPerSecond(): number {
+    return 1000 * (this.#phase === "startup" ? this.#pacingRate / STARTUP_GAIN : Math.max(this.#bandwidth, MIN_RATE));
+  }
+
+  get windowFull(): boolean {
+    return this.inFlight >= this.#window;
+  }
+
+  /** When the next packet may leave; Infinity until an acknowledgement opens the window. */
+  get sendAt(): number {
+    if (this.windowFull) return Infinity;
+    return this.#tokens > 0 ? 0 : this.#tokensAt - this.#tokens / this.#pacingRate;
+  }
+
+  onSent(length: number, now: number): Flight {
+    const bytes = length + PACKET_OVERHEAD;
+    const rate = this.#pacingRate;
+    const burst = Math.max(this.#phase === "startup" ? INITIAL_WINDOW : MIN_BURST, rate * SLACK_MS);
+    this.#tokens = Math.min(burst, this.#tokens + (now - this.#tokensAt) * rate) - bytes;
+    this.#tokensAt = now;
+    if (this.inFlight === 0) this.#deliveredAt = this.#intervalStartedAt = now;
+    this.inFlight += bytes;
+    return {
+      bytes,
+      sentAt: now,
+      delivered: this.#delivered,
+      deliveredAt: this.#deliveredAt,
+      intervalStartedAt: this.#intervalStartedAt,
+      appLimited: this.#delivered <= this.#appLimitedUntil,
+    };
+  }
+
+  /** The sender had room and nothing to send, so the next samples say little about the path. */
+  onIdle(): void {
+    this.#appLimitedUntil = this.#delivered + this.inFlight;
+  }
+
+  onDelivered(flight: Flight): void {
+    this.inFlight -= flight.bytes;
+    this.#delivered += flight.bytes;
+  }
+
+  onGone(flight: Flight): void {
+    this.inFlight -= flight.bytes;
+  }
+
+  onLost(): void {
+    if (this.#queuedSamples > 0) this.#congestedRound = true;
+  }
+
+  /** Called once an acknowledgement is dealt with. `timed` says that it gave a round-trip sample. */
+  onAck(newest: Flight, timed: boolean, now: number): void {
+    if (timed) this.#sampleRtt(this.#rtt.latest, now);
+    const interval = Math.max(newest.sentAt - newest.intervalStartedAt, now - newest.deliveredAt, 1);
+    const rate = (this.#delivered - newest.delivered) / interval;
+    this.#deliveredAt = now;
+    this.#intervalStartedAt = newest.sentAt;
+    if (rate > (this.#rates[0] as number)) this.#rates[0] = rate;
+    this.#bandwidth = Math.max(this.#bandwidth, rate);
+
+    if (newest.delivered >= this.#roundEndsAt) this.#endRound(newest.appLimited);
+    if (this.#phase === "startup" && this.#queuedSamples >= 3 && !newest.appLimited) this.#enter("drain");
+    if (this.#phase === "drain" && this.inFlight <= this.#pipe + MIN_WINDOW) this.#enter("cruise");
+  }
+
+  get #baseRtt(): number {
+    return this.#minRtt === Infinity ? this.#rtt.smoothed : this.#minRtt;
+  }
+
+  /** The bytes that the path holds without a queue. */
+  get #pipe(): number {
+    return this.#bandwidth * (this.#baseRtt + SLACK_MS);
+  }
+
+  get #window(): number {
+    if (this.#phase === "startup") return Math.min(INITIAL_WINDOW + STARTUP_GAIN * this.#pipe, MAX_WINDOW);
+    return Math.min(MIN_WINDOW + (this.#minRttProbe ? 0.5 : this.#windowGain) * this.#pipe, MAX_WINDOW);
+  }
+
+  get #pacingRate(): number {
+    const phase = this.#phase;
+    if (phase === "startup") return STARTUP_GAIN * Math.max(this.#bandwidth, INITIAL_WINDOW / (this.#baseRtt + 1));
+    return Math.max(MIN_RATE, this.#bandwidth * (phase === "probe" ? PROBE_GAIN : phase === "drain" ? DRAIN_GAIN : 1));
+  }
+
+  #sampleRtt(rttMs: number, now: number): void {
+    this.#minRtt = Math.min(this.#minRtt, rttMs);
+    const queued = rttMs > this.#minRtt + Math.max(2 * SLACK_MS, this.#minRtt / 8);
+    this.#queuedSamples = queued ? this.#queuedSamples + 1 : 0;
+    if (!queued) this.#minRttSeenAt = now;
+    // A queue that never empties may be our own, or the route may have grown longer. Hold back to find out.
+    if (!this.#minRttProbe && now - this.#minRttSeenAt > MIN_RTT_LIFE_MS) {
+      this.#minRttProbe = { until: now + 2 * rttMs + MIN_RTT_PROBE_MS, lowest: rttMs };
+    }
+    if (!this.#minRttProbe) return;
+    this.onIdle();
+    this.#minRttProbe.lowest = Math.min(this.#minRttProbe.lowest, rttMs);
+    if (queued && now < this.#minRttProbe.until) return;
+    this.#minRtt = this.#minRttProbe.lowest;
+    this.#minRttSeenAt = now;
+    this.#minRttProbe = undefined;
+  }
+
+  #endRound(appLimited: boolean): void {
+    this.#roundEndsAt = this.#delivered;
+    this.#windowGain = this.#congestedRound
+      ? Math.max(1.25, this.#windowGain * 0.8)
+      : Math.min(MAX_WINDOW_GAIN, this.#windowGain + 0.05);
+    this.#congestedRound = false;
+    if (appLimited) {
+      if (this.#phase === "cruise") this.#enter("probe");
+      return;
+    }
+    if (this.#rates.unshift(0) > BANDWIDTH_ROUNDS) this.#rates.pop();
+    this.#bandwidth = Math.max(...this.#rates);
+    this.#phaseRounds++;
+
+    const growing = this.#phase === "startup" || this.#phase === "probe";
+    if (growing && this.#bandwidth >= 1.1 * this.#bandwidthToBeat) this.#enter(this.#phase);
+    else if (this.#phase === "startup" && this.#phaseRounds >= 3) this.#enter("drain");
+    else if (this.#phase === "probe" && (this.#phaseRounds >= 2 || this.#queuedSamples > 0)) this.#enter("drain");
+    else if (this.#phase === "drain" && this.#phaseRounds >= 2) this.#enter("cruise");
+    else if (this.#phase === "cruise" && this.#phaseRounds >= CRUISE_ROUNDS) this.#enter("probe");
+  }
+
+  #enter(phase: "startup" | "drain" | "cruise" | "probe"): void {
+    this.#phase = phase;
+    this.#phaseRounds = 0;
+    this.#bandwidthToBeat = this.#bandwidth;
+  }
+}

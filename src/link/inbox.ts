@@ -1,0 +1,68 @@
+// Everything that one link has received and not yet delivered, and the flow control that bounds it.
+import { LIMITS } from "../protocol/limits.ts";
+import type { Meter } from "./assembler.ts";
+import type { Writer } from "./bytes.ts";
+import { type Chunk, CREDIT_FRAME_BYTES, isReliable, writeCredit } from "./packet.ts";
+import { ReceiveLane, type Sink } from "./receive-lane.ts";
+
+/** An honest sender's own queue limit keeps it below this, bookkeeping and held messages included. */
+const MAX_BUFFERED_BYTES = 1.5 * LIMITS.linkQueueBytes;
+
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+
+export class Inbox {
+  readonly meter: Meter = { bytes: 0 };
+  readonly #lanes = new Map<number, ReceiveLane>();
+  /** Lanes whose sender has yet to hear of their limit. */
+  readonly #owedCredit = new Set<number>();
+  readonly #firstSequence: number;
+  readonly #sink: Sink;
+
+  constructor(firstSequence: number, sink: Sink) {
+    this.#firstSequence = firstSequence;
+    this.#sink = sink;
+  }
+
+  get owesCredit(): boolean {
+    return this.#owedCredit.size > 0;
+  }
+
+  /** Whether a packet with this chunk may be acknowledged. Opens the chunk's lane if it is new. */
+  admits(chunk: Chunk): boolean {
+    if (this.meter.bytes > MAX_BUFFERED_BYTES && (isReliable(chunk.delivery) || chunk.fragment >= 0)) return false;
+    let lane = this.#lanes.get(chunk.lane);
+    if (!lane && chunk.name) {
+      lane = new ReceiveLane(utf8.decode(chunk.name), chunk.delivery, this.#firstSequence, this.#sink, this.meter);
+      this.#lanes.set(chunk.lane, lane);
+    }
+    return lane?.admits(chunk) ?? false;
+  }
+
+  receive(chunk: Chunk): void {
+    const lane = this.#lanes.get(chunk.lane) as ReceiveLane;
+    lane.receive(chunk);
+    if (lane.extendCredit()) this.#owedCredit.add(chunk.lane);
+  }
+
+  /** Delivers what was held for sockets that have a listener by now. */
+  release(): void {
+    for (const [id, lane] of this.#lanes) {
+      lane.release();
+      if (lane.extendCredit()) this.#owedCredit.add(id);
+    }
+  }
+
+  /** Writes the credit that is owed, and adds those lanes to `cargo`. */
+  fill(out: Writer, cargo: number[]): void {
+    for (const id of this.#owedCredit) {
+      if (out.room < CREDIT_FRAME_BYTES) return;
+      writeCredit(out, { lane: id, limit: (this.#lanes.get(id) as ReceiveLane).limit });
+      this.#owedCredit.delete(id);
+      cargo.push(id);
+    }
+  }
+
+  onCreditLost(lane: number): void {
+    this.#owedCredit.add(lane);
+  }
+}

@@ -1,0 +1,167 @@
+// A link: everything that a game relies on between two members, on top of paths that promise nothing.
+// It has no I/O. Packets and the time go in; packets, messages and the next deadline come out.
+import { DATAGRAM } from "../protocol/datagram.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import { Acks } from "./acks.ts";
+import { expand, Writer } from "./bytes.ts";
+import { Inbox } from "./inbox.ts";
+import { Lateness } from "./lateness.ts";
+import { Outbox } from "./outbox.ts";
+import { ackBytes, HEADER_BYTES, isReliable, readPacket, writeAck, writeHeader } from "./packet.ts";
+import type { Sink } from "./receive-lane.ts";
+import { Recovery } from "./recovery.ts";
+import { type LaneSpec, type OutChunk, queueCost } from "./send-lane.ts";
+
+interface Cargo {
+  chunks: OutChunk[];
+  credits: number[];
+}
+
+/** Lets two messages of the largest size queue up, MessagePack headers and all. */
+export const QUEUE_LIMIT = LIMITS.linkQueueBytes + 16;
+
+/** All links build their packets here, one at a time. */
+const out = new Writer(new Uint8Array(LIMITS.packetBytes));
+
+export class Link {
+  readonly counts = { packetsSent: 0, packetsReceived: 0, bytesSent: 0, bytesReceived: 0, badPackets: 0 };
+  readonly outbox: Outbox;
+  readonly inbox: Inbox;
+  readonly recovery: Recovery<Cargo>;
+  /** Reliable bytes that the other side is not yet known to have. */
+  reliableBytes = 0;
+  readonly #acks: Acks;
+  readonly #lateness = new Map<string, Lateness>();
+
+  /** Both ends must start their counters at the same `origin`. */
+  constructor(sink: Sink, origin = 0) {
+    this.outbox = new Outbox(origin);
+    this.inbox = new Inbox(origin, sink);
+    this.#acks = new Acks(origin);
+    this.recovery = new Recovery(origin, {
+      acknowledged: ({ chunks }) => {
+        for (const chunk of chunks) {
+          const before = chunk.lane.queuedBytes;
+          this.outbox.onAcknowledged(chunk);
+          this.reliableBytes -= before - chunk.lane.queuedBytes;
+        }
+      },
+      lost: ({ chunks, credits }) => {
+        for (const chunk of chunks) this.outbox.onLost(chunk);
+        for (const lane of credits) this.inbox.onCreditLost(lane);
+      },
+    });
+  }
+
+  hasRoom(spec: LaneSpec, message: Uint8Array): boolean {
+    return !isReliable(spec.delivery) || this.reliableBytes + queueCost(message) <= QUEUE_LIMIT;
+  }
+
+  /** Queues a message, which must not change afterwards. */
+  send(spec: LaneSpec, message: Uint8Array): void {
+    if (isReliable(spec.delivery)) this.reliableBytes += queueCost(message);
+    this.outbox.push(spec, message);
+  }
+
+  /**
+   * Takes a packet, as a plain Uint8Array, from the path of this name (one of a few).
+   * Returns whether it acknowledged anything new, which shows that our own packets get through.
+   */
+  receive(bytes: Uint8Array, path: string, now: number): boolean {
+    const packet = readPacket(bytes);
+    if (!packet || (packet.ack && !this.recovery.plausible(packet.ack))) return this.#bad();
+    const progress = packet.ack !== undefined && this.recovery.onAck(packet.ack, now);
+    this.counts.packetsReceived++;
+    this.counts.bytesReceived += bytes.length;
+    if (packet.number < 0) return progress;
+
+    const late = this.#latenessOf(path).isLate(packet.sentAt, now);
+    const number = expand(packet.number, this.#acks.largest + 1);
+    if (this.#acks.has(number)) return progress;
+    for (const chunk of packet.chunks) if (!this.inbox.admits(chunk)) return this.#bad() || progress;
+    this.#acks.add(number, packet.urgent, now);
+    for (const credit of packet.credits) this.outbox.onCredit(credit);
+    for (const chunk of packet.chunks) if (!late || isReliable(chunk.delivery)) this.inbox.receive(chunk);
+    return progress;
+  }
+
+  /** Lets time pass. Call it before a run of `poll`s, and also when there is no path to send on. */
+  advance(now: number): void {
+    if (now >= this.recovery.lossAt) this.recovery.expire(now);
+    this.outbox.expire(now);
+  }
+
+  /** The next packet to send now, if any. It is only valid until any link's next `poll`. */
+  poll(now: number): Uint8Array | undefined {
+    const { congestion, probeAt } = this.recovery;
+    const probe = now >= probeAt;
+    if (probe || now >= congestion.sendAt) {
+      if (probe || this.#hasCargo) {
+        const packet = this.#numbered(probe, now);
+        if (packet) return packet;
+      }
+      congestion.onIdle();
+    }
+    if (now < this.#acks.deadline) return undefined;
+    out.at = 0;
+    out.u8(DATAGRAM.ack);
+    this.#addAck(now);
+    return this.#finish();
+  }
+
+  /** When `advance` and `poll` next have work, unless something is sent or received first. */
+  get deadline(): number {
+    const { congestion, lossAt, probeAt } = this.recovery;
+    return Math.min(this.#acks.deadline, lossAt, probeAt, this.#hasCargo ? congestion.sendAt : Infinity);
+  }
+
+  /** Packets travel another way from now on. */
+  onPathChange(rttMs: number | undefined): void {
+    this.recovery.restart(rttMs);
+  }
+
+  get #hasCargo(): boolean {
+    return this.outbox.ready || this.inbox.owesCredit;
+  }
+
+  #numbered(probe: boolean, now: number): Uint8Array | undefined {
+    const cargo: Cargo = { chunks: [], credits: [] };
+    out.at = 0;
+    writeHeader(out, this.recovery.nextNumber, now);
+    if (this.inbox.owesCredit) this.inbox.fill(out, cargo.credits);
+    if (probe) this.outbox.fillProbe(out, cargo.chunks, now);
+    // A probe takes nothing new: on a dead path that would only turn a queue into lost packets.
+    else this.outbox.fill(out, cargo.chunks, now);
+    if (!probe && out.at === HEADER_BYTES) return undefined;
+    if (this.#acks.deadline < Infinity) this.#addAck(now);
+    this.recovery.onSent(out.at, cargo, probe, now);
+    if (probe || this.recovery.congestion.windowFull) out.bytes[0] = DATAGRAM.urgentData;
+    return this.#finish();
+  }
+
+  #addAck(now: number): void {
+    const ack = this.#acks.describe(now);
+    if (ackBytes(ack) > out.room) return;
+    writeAck(out, ack);
+    this.#acks.sent();
+  }
+
+  #finish(): Uint8Array {
+    this.counts.packetsSent++;
+    this.counts.bytesSent += out.at;
+    return out.bytes.subarray(0, out.at);
+  }
+
+  #latenessOf(path: string): Lateness {
+    const known = this.#lateness.get(path);
+    if (known) return known;
+    const lateness = new Lateness();
+    this.#lateness.set(path, lateness);
+    return lateness;
+  }
+
+  #bad(): false {
+    this.counts.badPackets++;
+    return false;
+  }
+}

@@ -1,0 +1,108 @@
+// Everything that one link has to send, and the choice of what goes into the next packet.
+import type { Writer } from "./bytes.ts";
+import { type Credit, MAX_LANES } from "./packet.ts";
+import { type LaneSpec, type OutChunk, SendLane } from "./send-lane.ts";
+
+/** Less room than this holds no chunk worth looking for. */
+const MIN_ROOM = 12;
+
+export class Outbox {
+  /** Reliable chunks sent for the first time, and at all. */
+  reliableChunks = 0;
+  reliableSends = 0;
+  readonly #firstSequence: number;
+  readonly #bySpec = new Map<LaneSpec, SendLane>();
+  readonly #byId: SendLane[] = [];
+  /** The lanes that may be ready: highest priority first, and within a priority the longest waiting. */
+  readonly #turns: SendLane[] = [];
+
+  constructor(firstSequence: number) {
+    this.#firstSequence = firstSequence;
+  }
+
+  get ready(): boolean {
+    return this.#turns.some((lane) => lane.ready);
+  }
+
+  get lanes(): readonly SendLane[] {
+    return this.#byId;
+  }
+
+  lane(spec: LaneSpec): SendLane | undefined {
+    return this.#bySpec.get(spec);
+  }
+
+  push(spec: LaneSpec, message: Uint8Array): void {
+    let lane = this.#bySpec.get(spec);
+    if (!lane) {
+      if (this.#byId.length === MAX_LANES) throw new Error("a link ran out of lanes");
+      lane = new SendLane(this.#byId.length, spec, this.#firstSequence);
+      this.#bySpec.set(spec, lane);
+      this.#byId.push(lane);
+    }
+    lane.push(message);
+    this.#enlist(lane);
+  }
+
+  expire(now: number): void {
+    for (const lane of this.#turns) lane.expire(now);
+  }
+
+  /** Writes as many chunks as fit, and adds them to `cargo`. */
+  fill(out: Writer, cargo: OutChunk[], now: number): void {
+    for (let turn = 0; turn < this.#turns.length && out.room >= MIN_ROOM; ) {
+      const lane = this.#turns[turn] as SendLane;
+      const chunk = lane.next(out.room);
+      if (!chunk && lane.ready) {
+        turn++;
+        continue;
+      }
+      if (chunk) this.write(out, chunk, cargo, now);
+      this.#turns.splice(turn, 1);
+      this.#enlist(lane);
+    }
+  }
+
+  /** Adds a copy of what has waited longest for its acknowledgement, since that is most likely what went missing. */
+  fillProbe(out: Writer, cargo: OutChunk[], now: number): void {
+    for (const { oldestUnacknowledged: chunk } of this.#byId) {
+      if (chunk && chunk.copies > 0 && chunk.bytes <= out.room && !cargo.includes(chunk)) {
+        this.write(out, chunk, cargo, now);
+      }
+    }
+  }
+
+  write(out: Writer, chunk: OutChunk, cargo: OutChunk[], now: number): void {
+    chunk.lane.write(out, chunk);
+    cargo.push(chunk);
+    chunk.copies++;
+    chunk.sentAt = now;
+    if (!chunk.lane.reliable) return;
+    if (chunk.sends++ === 0) this.reliableChunks++;
+    this.reliableSends++;
+  }
+
+  onAcknowledged(chunk: OutChunk): void {
+    chunk.copies--;
+    chunk.lane.onAcknowledged(chunk);
+  }
+
+  onLost(chunk: OutChunk): void {
+    chunk.copies--;
+    chunk.lane.onLost(chunk);
+    this.#enlist(chunk.lane);
+  }
+
+  onCredit(credit: Credit): void {
+    const lane = this.#byId[credit.lane];
+    if (!lane) return;
+    lane.onCredit(credit.limit);
+    this.#enlist(lane);
+  }
+
+  #enlist(lane: SendLane): void {
+    if (!lane.ready || this.#turns.includes(lane)) return;
+    const after = this.#turns.findLastIndex((other) => other.spec.priority >= lane.spec.priority);
+    this.#turns.splice(after + 1, 0, lane);
+  }
+}

@@ -1,0 +1,172 @@
+// Follows each sent packet until it is acknowledged or lost (RFC 9002, section 6).
+import { Rtt } from "../protocol/rtt.ts";
+import { MAX_ACK_DELAY_MS } from "./acks.ts";
+import { expand } from "./bytes.ts";
+import { Congestion, type Flight } from "./congestion.ts";
+import type { Ack } from "./packet.ts";
+import { Queue } from "./queue.ts";
+
+const TIMER_GRANULARITY_MS = 1;
+/** Unlike a file transfer, a game wants to know soon that an outage is over. */
+const MAX_PROBE_INTERVAL_MS = 500;
+/** Bounds what is remembered for a peer that acknowledges nothing. */
+const GIVE_UP_MS = 10_000;
+/** The loss figure averages over about this many packets. */
+const LOSS_HORIZON = 400;
+/** So that one loss among the first few packets does not read as a terrible link. */
+const LOSS_PRIOR = 32;
+const REMEMBERED_LOSSES = 32;
+
+interface Sent<Cargo> {
+  number: number;
+  flight: Flight;
+  cargo: Cargo;
+  settled: boolean;
+}
+
+export interface Outcomes<Cargo> {
+  acknowledged(cargo: Cargo): void;
+  lost(cargo: Cargo): void;
+}
+
+export class Recovery<Cargo> {
+  rtt = new Rtt();
+  congestion = new Congestion(this.rtt);
+  /** The share of recent packets that were lost. */
+  loss = 0;
+  nextNumber: number;
+  readonly #outcomes: Outcomes<Cargo>;
+  /** Consecutive numbers; the first is never settled. */
+  readonly #sent = new Queue<Sent<Cargo>>();
+  /** Packets given up lately. One that is acknowledged after all was only overtaken. */
+  #givenUp: { number: number; sentAt: number }[] = [];
+  #reorderingMs = 0;
+  #largestAcknowledged = -1;
+  #lossAt = Infinity;
+  #lastSentAt = 0;
+  #probes = 0;
+  #lossSamples = LOSS_PRIOR;
+
+  constructor(firstNumber: number, outcomes: Outcomes<Cargo>) {
+    this.nextNumber = firstNumber;
+    this.#outcomes = outcomes;
+  }
+
+  /** When `expire` next has work. */
+  get lossAt(): number {
+    return this.#lossAt;
+  }
+
+  /** When to send a packet whatever the window says, to get an acknowledgement moving. */
+  get probeAt(): number {
+    if (this.#sent.length === 0) return Infinity;
+    const timeout = this.rtt.smoothed + Math.max(4 * this.rtt.variation, 5 * TIMER_GRANULARITY_MS) + MAX_ACK_DELAY_MS;
+    return this.#lastSentAt + Math.min(timeout * 2 ** this.#probes, Math.max(timeout, MAX_PROBE_INTERVAL_MS));
+  }
+
+  onSent(bytes: number, cargo: Cargo, probe: boolean, now: number): void {
+    this.#sent.push({ number: this.nextNumber++, flight: this.congestion.onSent(bytes, now), cargo, settled: false });
+    this.#lastSentAt = now;
+    if (!probe) return;
+    this.#probes = Math.min(this.#probes + 1, 16);
+    this.#abandon(now - GIVE_UP_MS);
+  }
+
+  /** False for an acknowledgement of a packet that was never sent. */
+  plausible(ack: Ack): boolean {
+    return expand(ack.largest, this.nextNumber) < this.nextNumber;
+  }
+
+  /** Returns whether any packet was acknowledged for the first time. */
+  onAck(ack: Ack, now: number): boolean {
+    const largest = expand(ack.largest, this.nextNumber);
+    const first = this.nextNumber - this.#sent.length;
+    let newest: Sent<Cargo> | undefined;
+    let high = largest;
+    for (let run = 0; run < ack.runs.length; run += 2) {
+      const low = high - (ack.runs[run] as number) + 1;
+      if (this.#givenUp.length > 0) this.#forgive(low, high, now - ack.delayMs);
+      for (let number = high; number >= Math.max(low, first); number--) {
+        const sent = this.#sent.at(number - first) as Sent<Cargo>;
+        if (sent.settled) continue;
+        sent.settled = true;
+        newest ??= sent;
+        this.#countLoss(0);
+        this.congestion.onDelivered(sent.flight);
+        this.#outcomes.acknowledged(sent.cargo);
+      }
+      high = low - 1 - (ack.runs[run + 1] ?? 0);
+    }
+    if (!newest) return false;
+    const elapsed = now - newest.flight.sentAt;
+    const timed = newest.number === largest && ack.delayMs < elapsed;
+    if (timed) this.rtt.sample(elapsed - ack.delayMs);
+    this.#probes = 0;
+    this.#largestAcknowledged = Math.max(this.#largestAcknowledged, largest);
+    this.expire(now);
+    this.congestion.onAck(newest.flight, timed, now);
+    return true;
+  }
+
+  /** Gives up the packets that a later one overtook by more than reordering explains. */
+  expire(now: number): void {
+    const rtt = Math.max(this.rtt.smoothed, this.rtt.latest);
+    const patience = rtt + Math.max(rtt / 8, TIMER_GRANULARITY_MS, this.#reorderingMs);
+    this.#lossAt = Infinity;
+    for (let sent = this.#oldest(); sent && sent.number < this.#largestAcknowledged; sent = this.#oldest()) {
+      const { number, flight } = sent;
+      if (now < flight.sentAt + patience) {
+        this.#lossAt = flight.sentAt + patience;
+        return;
+      }
+      if (this.#givenUp.push({ number, sentAt: flight.sentAt }) > REMEMBERED_LOSSES) this.#givenUp.shift();
+      this.#reorderingMs *= 0.97;
+      this.#countLoss(1);
+      this.congestion.onLost();
+      this.#giveUp(sent);
+    }
+  }
+
+  /** Starts afresh on another path (RFC 9000, section 9.4), and hands back whatever the old one still held. */
+  restart(rttMs: number | undefined): void {
+    this.#abandon(Infinity);
+    this.rtt = new Rtt(rttMs);
+    this.congestion = new Congestion(this.rtt);
+    this.loss = this.#probes = this.#reorderingMs = 0;
+    this.#lossSamples = LOSS_PRIOR;
+    this.#lossAt = Infinity;
+    this.#givenUp = [];
+  }
+
+  #oldest(): Sent<Cargo> | undefined {
+    while (this.#sent.at(0)?.settled) this.#sent.shift();
+    return this.#sent.at(0);
+  }
+
+  #abandon(sentBefore: number): void {
+    for (let sent = this.#oldest(); sent && sent.flight.sentAt < sentBefore; sent = this.#oldest()) this.#giveUp(sent);
+  }
+
+  #giveUp(sent: Sent<Cargo>): void {
+    sent.settled = true;
+    this.congestion.onGone(sent.flight);
+    this.#outcomes.lost(sent.cargo);
+  }
+
+  /** Widens the allowance for reordering, as RFC 8985 does, and takes the loss back. */
+  #forgive(low: number, high: number, arrivedAt: number): void {
+    for (let i = this.#givenUp.length - 1; i >= 0; i--) {
+      const { number, sentAt } = this.#givenUp[i] as { number: number; sentAt: number };
+      if (number < low || number > high) continue;
+      this.#givenUp.splice(i, 1);
+      const lateMs = arrivedAt - sentAt - this.rtt.smoothed;
+      this.#reorderingMs = Math.max(this.#reorderingMs, Math.min(1.25 * lateMs, this.rtt.smoothed + MAX_ACK_DELAY_MS));
+      this.loss = Math.max(0, this.loss - 1 / this.#lossSamples);
+    }
+  }
+
+  #countLoss(lost: 0 | 1): void {
+    this.#lossSamples = Math.min(this.#lossSamples + 1, LOSS_HORIZON);
+    this.loss += (lost - this.loss) / this.#lossSamples;
+  }
+}

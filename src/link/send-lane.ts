@@ -1,0 +1,185 @@
+// The sending end of one socket on one link: cuts its messages into chunks, and keeps reliable ones until they arrive.
+import { LIMITS } from "../protocol/limits.ts";
+import { expand, varintSize, type Writer } from "./bytes.ts";
+import { chunkOverhead, type Delivery, HEADER_BYTES, INITIAL_CREDIT, isReliable, writeChunk } from "./packet.ts";
+import { Queue } from "./queue.ts";
+
+/** An unreliable message that has waited this long for its turn is dropped: a newer one is on its way. */
+const STALE_MS = 60;
+/** Once its first fragment has left, it gets longer, or a large one would never arrive on a slow link. */
+const STALE_STARTED_MS = 500;
+const UNRELIABLE_QUEUE_BYTES = 1024 * 1024;
+const MIN_FRAGMENT_BYTES = 256;
+const FRAGMENT_INDEX_BYTES = 3;
+
+/** What a message counts as in a queue's bound. The floor stands for its bookkeeping. */
+export function queueCost(message: Uint8Array): number {
+  return Math.max(message.length, 32);
+}
+
+/** A socket, as the link sees it. */
+export interface LaneSpec {
+  readonly name: string;
+  readonly delivery: Delivery;
+  /** Higher goes first. */
+  readonly priority: number;
+}
+
+export interface OutChunk {
+  readonly lane: SendLane;
+  readonly sequence: number;
+  readonly fragment: number;
+  readonly last: boolean;
+  readonly parts: Uint8Array[];
+  /** The most room that it takes in a packet. */
+  readonly bytes: number;
+  /** The queue cost of the messages that end in it. */
+  readonly cost: number;
+  acknowledged: boolean;
+  /** Packets in flight that hold it. */
+  copies: number;
+  sends: number;
+  sentAt: number;
+}
+
+export class SendLane {
+  readonly spec: LaneSpec;
+  readonly reliable: boolean;
+  /** Not yet sent or, if reliable, not yet acknowledged along with everything before it. */
+  queuedBytes = 0;
+  /** Unreliable messages that were never sent. */
+  dropped = 0;
+  readonly #id: number;
+  /** Undefined once the receiver is known to have it. */
+  #name: Uint8Array | undefined;
+  readonly #messages = new Queue<Uint8Array>();
+  /** For unreliable messages: when each was first seen waiting. */
+  readonly #waitingSince = new Queue<number>();
+  #offset = 0;
+  #fragment = 0;
+  #sequence: number;
+  #limit: number;
+  readonly #unacknowledged = new Queue<OutChunk>();
+  readonly #lost = new Queue<OutChunk>();
+
+  constructor(id: number, spec: LaneSpec, firstSequence: number) {
+    this.#id = id;
+    this.spec = spec;
+    this.reliable = isReliable(spec.delivery);
+    this.#name = new TextEncoder().encode(spec.name);
+    this.#sequence = firstSequence;
+    this.#limit = this.reliable ? firstSequence + INITIAL_CREDIT : Infinity;
+  }
+
+  get ready(): boolean {
+    return this.#lost.length > 0 || (this.#messages.length > 0 && this.#sequence < this.#limit);
+  }
+
+  get oldestUnacknowledged(): OutChunk | undefined {
+    return this.#unacknowledged.at(0);
+  }
+
+  push(message: Uint8Array): void {
+    this.#messages.push(message);
+    this.queuedBytes += queueCost(message);
+    while (!this.reliable && this.queuedBytes > UNRELIABLE_QUEUE_BYTES) this.#dropOldest();
+  }
+
+  /** Drops stale unreliable messages. Their wait starts here, not at `push`, so a slow frame does not lose its own. */
+  expire(now: number): void {
+    if (this.reliable) return;
+    while (this.#waitingSince.length < this.#messages.length) this.#waitingSince.push(now);
+    while (now - (this.#waitingSince.at(0) ?? now) > (this.#offset > 0 ? STALE_STARTED_MS : STALE_MS)) {
+      this.#dropOldest();
+    }
+  }
+
+  /** The next chunk to send, lost ones first, if one fits into `room` bytes. */
+  next(room: number): OutChunk | undefined {
+    while (this.#lost.at(0)?.acknowledged) this.#lost.shift();
+    const lost = this.#lost.at(0);
+    if (lost) return lost.bytes <= room ? this.#lost.shift() : undefined;
+    const message = this.#messages.at(0);
+    if (!message || this.#sequence >= this.#limit) return undefined;
+    const overhead = chunkOverhead(this.#name);
+    const fitsAlone = overhead + 2 + message.length <= LIMITS.packetBytes - HEADER_BYTES;
+    return fitsAlone && this.#offset === 0 ? this.#batch(room, overhead) : this.#slice(message, room, overhead);
+  }
+
+  write(out: Writer, chunk: OutChunk): void {
+    const { sequence, fragment, last } = chunk;
+    const { delivery } = this.spec;
+    writeChunk(out, { lane: this.#id, delivery, sequence, name: this.#name, fragment, last }, chunk.parts);
+  }
+
+  onAcknowledged(chunk: OutChunk): void {
+    this.#name = undefined;
+    chunk.acknowledged = true;
+    while (this.#unacknowledged.at(0)?.acknowledged) this.queuedBytes -= this.#unacknowledged.shift()?.cost ?? 0;
+  }
+
+  onLost(chunk: OutChunk): void {
+    if (this.reliable && !chunk.acknowledged && chunk.copies === 0) this.#lost.push(chunk);
+  }
+
+  onCredit(limit: number): void {
+    this.#limit = Math.max(this.#limit, expand(limit, this.#sequence));
+  }
+
+  #batch(room: number, overhead: number): OutChunk | undefined {
+    const parts: Uint8Array[] = [];
+    let bytes = overhead;
+    let cost = 0;
+    for (let message = this.#messages.at(0); message; message = this.#messages.at(0)) {
+      const size = varintSize(message.length) + message.length;
+      if (bytes + size > room) break;
+      bytes += size;
+      cost += this.#shift();
+      parts.push(message);
+    }
+    return parts.length > 0 ? this.#chunk(parts, -1, false, bytes, cost) : undefined;
+  }
+
+  #slice(message: Uint8Array, room: number, overhead: number): OutChunk | undefined {
+    const rest = message.length - this.#offset;
+    const length = Math.min(rest, room - overhead - FRAGMENT_INDEX_BYTES);
+    if (length < Math.min(rest, MIN_FRAGMENT_BYTES)) return undefined;
+    const part = message.subarray(this.#offset, this.#offset + length);
+    const fragment = this.#fragment++;
+    this.#offset += length;
+    const last = length === rest;
+    return this.#chunk([part], fragment, last, overhead + FRAGMENT_INDEX_BYTES + length, last ? this.#shift() : 0);
+  }
+
+  #chunk(parts: Uint8Array[], fragment: number, last: boolean, bytes: number, cost: number): OutChunk {
+    const sequence = this.#sequence++;
+    const chunk = {
+      lane: this,
+      sequence,
+      fragment,
+      last,
+      parts,
+      bytes,
+      cost,
+      acknowledged: false,
+      copies: 0,
+      sends: 0,
+      sentAt: 0,
+    };
+    if (this.reliable) this.#unacknowledged.push(chunk);
+    else this.queuedBytes -= cost;
+    return chunk;
+  }
+
+  /** Removes the oldest message and returns its queue cost. */
+  #shift(): number {
+    this.#offset = this.#fragment = 0;
+    this.#waitingSince.shift();
+    return queueCost(this.#messages.shift() as Uint8Array);
+  }
+
+  #dropOldest(): void {
+    this.queuedBytes -= this.#shift();
+    this.dropped++;
+  }
+}

@@ -1,0 +1,129 @@
+// One WebRTC connection to a member, from its offer to its end. Once open, it is a path.
+import type { RtcConnection, RtcEngine, RtcOptions } from "./engine.ts";
+import type { Path } from "./path.ts";
+import { mayTry, readCandidate, type Signal, withoutAddresses } from "./signals.ts";
+
+const MAX_CANDIDATES = 32;
+/** ICE may start on a relay and move to a better pair; it settles within a few seconds. */
+const RELAY_CHECKS_MS = [100, 200, 200, 500, 500, 1000, 2000];
+const SETTLED_RELAY_CHECK_MS = 5000;
+
+export interface AttemptEvents {
+  signal(signal: Signal): void;
+  open(attempt: Attempt): void;
+  message(attempt: Attempt, bytes: Uint8Array): void;
+  /** It became writable, or its route may have changed. */
+  changed(): void;
+  closed(attempt: Attempt): void;
+}
+
+export interface AttemptOptions extends Omit<RtcOptions, "iceServers"> {
+  number: number;
+  directOnly: boolean;
+  iceServers(): Promise<RtcOptions["iceServers"]>;
+}
+
+export class Attempt implements Path {
+  readonly kind = "webrtc";
+  readonly number: number;
+  relayed = false;
+  opened = false;
+  /** The other side's description has arrived. */
+  answered = false;
+  readonly #engine: RtcEngine;
+  readonly #options: AttemptOptions;
+  readonly #events: AttemptEvents;
+  #connection: RtcConnection | undefined;
+  /** Calls into the engine, kept in the order in which their signals came. */
+  #steps: Promise<void>;
+  readonly #candidates: string[] = [];
+  #closed = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(engine: RtcEngine, options: AttemptOptions, events: AttemptEvents) {
+    this.number = options.number;
+    this.#engine = engine;
+    this.#options = options;
+    this.#events = events;
+    this.#steps = this.#connect().catch(() => this.close());
+  }
+
+  get writable(): boolean {
+    return this.#connection?.writable ?? false;
+  }
+
+  send(bytes: Uint8Array): void {
+    this.#connection?.send(bytes);
+  }
+
+  onDescription(sdp: string): void {
+    if (this.answered) return;
+    this.answered = true;
+    this.#step((connection) => connection.accept(withoutAddresses(sdp)));
+    for (const early of this.#candidates) this.#step((connection) => connection.addCandidate(early));
+  }
+
+  onCandidate(line: string): void {
+    const candidate = readCandidate(line);
+    if (!candidate || !mayTry(candidate, this.#engine) || this.#candidates.length >= MAX_CANDIDATES) return;
+    if (candidate.relay && this.#options.directOnly) return;
+    // On one machine nothing else would keep the packets on the relay.
+    if (!candidate.relay && this.#options.relayOnly && this.#engine.loopback) return;
+    this.#candidates.push(candidate.text);
+    if (this.answered) this.#step((connection) => connection.addCandidate(candidate.text));
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    clearTimeout(this.#timer);
+    this.#connection?.close();
+    this.#connection = undefined;
+    this.#events.closed(this);
+  }
+
+  async #connect(): Promise<void> {
+    const { number: attempt, offerer, relayOnly, directOnly } = this.#options;
+    const all = await this.#options.iceServers();
+    if (this.#closed) return;
+    const iceServers = directOnly ? all.filter((server) => !server.credential) : all;
+    const connection = await this.#engine.connect(
+      { offerer, relayOnly, iceServers },
+      {
+        description: (full) => {
+          const sdp = withoutAddresses(full);
+          this.#events.signal(offerer ? { type: "offer", attempt, sdp, directOnly } : { type: "answer", attempt, sdp });
+        },
+        candidate: (line) => {
+          const candidate = readCandidate(line);
+          if (!candidate || (relayOnly && !candidate.relay)) return;
+          this.#events.signal({ type: "candidate", attempt, candidate: candidate.text });
+        },
+        open: () => void this.#checkRelay(0),
+        message: (bytes) => {
+          // Until the route is known, a probe could not be answered truthfully.
+          if (this.opened) this.#events.message(this, bytes);
+        },
+        writable: () => this.#events.changed(),
+        failed: () => this.close(),
+      },
+    );
+    if (this.#closed) connection.close();
+    else this.#connection = connection;
+  }
+
+  async #checkRelay(round: number): Promise<void> {
+    const relayed = this.#options.relayOnly || (await this.#connection?.relayed().catch(() => this.relayed));
+    if (this.#closed) return;
+    this.relayed = relayed === true;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#checkRelay(round + 1), RELAY_CHECKS_MS[round] ?? SETTLED_RELAY_CHECK_MS);
+    if (this.opened) return this.#events.changed();
+    this.opened = true;
+    this.#events.open(this);
+  }
+
+  #step(step: (connection: RtcConnection) => Promise<void> | void): void {
+    this.#steps = this.#steps.then(() => this.#connection && step(this.#connection)).catch(() => this.close());
+  }
+}

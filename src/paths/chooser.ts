@@ -1,0 +1,161 @@
+// Chooses the path for one link: probes them all, sends on the best, and overlaps the WebSocket when in doubt.
+// No clock and no sockets: the time comes in, and probes leave through the paths it is given.
+import { Health } from "./health.ts";
+import type { Path, Route } from "./path.ts";
+import { readProbe, writeProbe } from "./probe.ts";
+
+/** A path in doubt is given up once the member has been answering on the WebSocket for this long, */
+const OUTSHONE_MS = 600;
+/** or after this long regardless. Until then, silence on every path may just be a stalled process. */
+const SILENT_MS = 4000;
+const MAX_RTT_MS = 5000;
+const RANK: Record<Route, number> = { direct: 0, turn: 1, websocket: 2, none: 3 };
+
+export interface ChooserEvents {
+  /** A path stopped answering; if it is our own network that changed, the WebSocket is dead too. */
+  doubt(): void;
+  /** A round trip on the path in use. */
+  rtt(ms: number): void;
+}
+
+export class PathChooser {
+  /** When anything last came from the member. */
+  heardAt: number;
+  /** Whether to probe the WebSocket while it is the only path and nothing is being sent. */
+  probeIdleWebSocket = true;
+  readonly #events: ChooserEvents;
+  readonly #allowRelay: boolean;
+  /** Newest first. */
+  #paths: Health[] = [];
+  #webSocket: Health | undefined;
+  #best: Health | undefined;
+  /** When the member was first heard on the WebSocket during the present doubt. */
+  #outshoneSince = Infinity;
+
+  constructor(allowRelay: boolean, events: ChooserEvents, now: number) {
+    this.#allowRelay = allowRelay;
+    this.#events = events;
+    this.heardAt = now;
+  }
+
+  get route(): Route {
+    return this.#best?.route ?? "none";
+  }
+
+  get best(): Path | undefined {
+    return this.#best?.path;
+  }
+
+  /** The path that gets a copy of every packet while the best is in doubt. */
+  get overlap(): Path | undefined {
+    return this.#best?.state === "doubt" && this.#best !== this.#webSocket ? this.#webSocket?.path : undefined;
+  }
+
+  get rttMs(): number | undefined {
+    return this.#best?.rtt.smoothed;
+  }
+
+  /** A WebSocket is trusted at once; a WebRTC path must answer first. */
+  add(path: Path, now: number): void {
+    if (this.#find(path)) return;
+    const webSocket = path.kind === "websocket";
+    const health = new Health(path, webSocket ? "up" : "new", now);
+    if (webSocket) this.#webSocket = health;
+    this.#paths.unshift(health);
+    this.#choose();
+  }
+
+  remove(path: Path): void {
+    this.#paths = this.#paths.filter((health) => health.path !== path);
+    if (this.#webSocket?.path === path) this.#webSocket = undefined;
+    this.#choose();
+  }
+
+  /** Notes a datagram. Returns true if it was a probe, which is answered here and not passed on. */
+  receive(path: Path, bytes: Uint8Array, now: number): boolean {
+    const best = this.#best;
+    if (path.kind === "websocket" && best && best !== this.#webSocket) {
+      // The member would not use the WebSocket if our answers reached it the better way.
+      if (best.state === "doubt") this.#outshoneSince = Math.min(this.#outshoneSince, now);
+      else if (now - Math.max(best.since, best.heardAt) > best.rtt.smoothed + 75) this.#doubt(best, now);
+    }
+    this.heardAt = now;
+    const health = this.#find(path);
+    if (health) health.heardAt = now;
+    const probe = readProbe(bytes);
+    if (!probe) return false;
+    if (health) health.remoteRelayed = probe.relayed;
+    const rttMs = now - probe.sentAt;
+    if (!probe.pong) path.send(writeProbe({ pong: true, relayed: path.relayed, sentAt: probe.sentAt }));
+    else if (health && rttMs >= 0 && rttMs < MAX_RTT_MS) {
+      health.onPong(rttMs, !best || best.state === "doubt", now);
+      if (health === best) this.#events.rtt(rttMs);
+    }
+    this.#choose();
+    return true;
+  }
+
+  /** A packet that calls for an acknowledgement went out. */
+  onSent(now: number): void {
+    this.#best?.expectAnswer(now);
+  }
+
+  /** A packet was acknowledged. That vouches for the best path, unless the packet also went another way. */
+  onAcknowledged(now: number): void {
+    const best = this.#best;
+    if (!best || this.overlap) return;
+    best.waitingSince = Infinity;
+    best.enter("up", now);
+  }
+
+  /** Sends the probes that are due, and draws conclusions from silence. */
+  advance(now: number): void {
+    const best = this.#best;
+    if (best && now >= best.doubtAt) this.#doubt(best, now);
+    else if (best && now >= this.#downAt) best.enter("down", now);
+    this.#choose();
+    for (const health of this.#paths) {
+      if (now < this.#pingAt(health)) continue;
+      health.onPing(now);
+      health.path.send(writeProbe({ pong: false, relayed: health.path.relayed, sentAt: now }));
+    }
+  }
+
+  get deadline(): number {
+    let deadline = Math.min(this.#best?.doubtAt ?? Infinity, this.#downAt);
+    for (const health of this.#paths) deadline = Math.min(deadline, this.#pingAt(health));
+    return deadline;
+  }
+
+  get #downAt(): number {
+    const best = this.#best;
+    if (best?.state !== "doubt" || best === this.#webSocket) return Infinity;
+    return Math.min(this.#outshoneSince + OUTSHONE_MS + best.rtt.smoothed, best.since + SILENT_MS);
+  }
+
+  #pingAt(health: Health): number {
+    if (health !== this.#webSocket) return health.pingAt;
+    if (this.overlap) return health.pingedAt + 200;
+    return health === this.#best && this.probeIdleWebSocket ? health.pingedAt + 1000 : Infinity;
+  }
+
+  #doubt(health: Health, now: number): void {
+    health.enter("doubt", now);
+    this.#outshoneSince = Infinity;
+    this.#events.doubt();
+  }
+
+  #find(path: Path): Health | undefined {
+    return this.#paths.find((health) => health.path === path);
+  }
+
+  #choose(): void {
+    let best: Health | undefined;
+    for (const health of this.#paths) {
+      if (!health.usable || (!this.#allowRelay && health.route !== "direct")) continue;
+      if (!best || RANK[health.route] < RANK[best.route]) best = health;
+    }
+    if (best !== this.#best) this.#outshoneSince = Infinity;
+    this.#best = best;
+  }
+}

@@ -1,0 +1,44 @@
+// What the library needs from a WebRTC implementation: one connection that carries datagrams.
+import type { IceServer } from "../protocol/messages.ts";
+
+export interface RtcOptions {
+  offerer: boolean;
+  iceServers: IceServer[];
+  /** No packet may leave except to a TURN server. */
+  relayOnly: boolean;
+}
+
+/** Nothing is reported after `close`, nor before the connection has been handed to the caller. */
+export interface RtcEvents {
+  description(sdp: string): void;
+  candidate(candidate: string): void;
+  open(): void;
+  /** `bytes` belongs to the receiver. */
+  message(bytes: Uint8Array): void;
+  writable(): void;
+  failed(): void;
+}
+
+export interface RtcConnection {
+  readonly writable: boolean;
+  /** The offer or the answer, whichever this side lacks. Rejects if the engine cannot use it. */
+  accept(sdp: string): Promise<void>;
+  /** Ignores a candidate that it cannot use. */
+  addCandidate(candidate: string): void;
+  /** Copies `bytes`, and never throws. */
+  send(bytes: Uint8Array): void;
+  /** Whether the pair of candidates in use includes a relay. */
+  relayed(): Promise<boolean>;
+  close(): void;
+}
+
+export interface RtcEngine {
+  /** Whether candidates on 127.0.0.1 are of use: the engine is bound to it. */
+  readonly loopback: boolean;
+  /** Whether it can look up the `.local` names behind which browsers hide their addresses. */
+  readonly mdns: boolean;
+  connect(options: RtcOptions, events: RtcEvents): Promise<RtcConnection>;
+}
+
+/** Both sides create this channel, so it needs no handshake of its own. */
+export const CHANNEL = { label: "peerlane", id: 0 } as const;

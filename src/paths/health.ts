@@ -1,0 +1,85 @@
+// What is known about one path, and when to probe it. No I/O.
+import { Rtt } from "../protocol/rtt.ts";
+import type { Path, Route } from "./path.ts";
+
+const PING_INTERVAL_MS = { new: 100, up: 1000, doubt: 50, down: 250 };
+/** A path that stays silent is pinged ever less often, down to this. */
+const SLOWEST_PING_MS = 500;
+/** A path that failed must answer for this long before it is trusted again, and twice as long each further time. */
+const PROBATION_MS = 500;
+const MAX_PROBATION_MS = 16_000;
+/** Failures further apart than this do not add up. */
+const FORGIVE_MS = 60_000;
+const MAX_PONG_GAP_MS = 1000;
+
+export class Health {
+  readonly path: Path;
+  /** `new` has never answered. `doubt` is still used, but not alone. */
+  state: "new" | "up" | "doubt" | "down";
+  since: number;
+  readonly rtt = new Rtt();
+  remoteRelayed = false;
+  /** When we sent the oldest thing that should have been answered by now, or Infinity. */
+  waitingSince = Infinity;
+  heardAt = -Infinity;
+  pingedAt = -Infinity;
+  #pongAt = -Infinity;
+  #answeringSince = 0;
+  #failures = 0;
+  #failedAt = -Infinity;
+
+  constructor(path: Path, state: "new" | "up", now: number) {
+    this.path = path;
+    this.state = state;
+    this.since = now;
+  }
+
+  get route(): Route {
+    if (this.path.kind === "websocket") return "websocket";
+    return this.path.relayed || this.remoteRelayed ? "turn" : "direct";
+  }
+
+  get usable(): boolean {
+    return this.state === "up" || this.state === "doubt";
+  }
+
+  /** Allows for a delayed acknowledgement and some jitter. A false alarm only costs a few duplicates. */
+  get doubtAt(): number {
+    return this.state === "up" ? this.waitingSince + 1.5 * this.rtt.smoothed + 75 : Infinity;
+  }
+
+  get pingAt(): number {
+    const silentFor = this.pingedAt - Math.max(this.since, this.#pongAt);
+    return this.pingedAt + Math.max(PING_INTERVAL_MS[this.state], Math.min(silentFor / 4, SLOWEST_PING_MS));
+  }
+
+  onPing(now: number): void {
+    this.pingedAt = now;
+    this.expectAnswer(now);
+  }
+
+  expectAnswer(now: number): void {
+    this.waitingSince = Math.min(this.waitingSince, now);
+  }
+
+  /** `needed` says that no other path works, so there is nothing to flap away from. */
+  onPong(rttMs: number, needed: boolean, now: number): void {
+    this.rtt.sample(rttMs);
+    if (now - this.#pongAt > MAX_PONG_GAP_MS) this.#answeringSince = now;
+    this.#pongAt = now;
+    this.waitingSince = Infinity;
+    const probation = Math.min(PROBATION_MS * 2 ** (this.#failures - 1), MAX_PROBATION_MS);
+    if (this.state !== "down" || needed || now - this.#answeringSince >= probation) this.enter("up", now);
+  }
+
+  enter(state: "up" | "doubt" | "down", now: number): void {
+    if (state === this.state) return;
+    if (state === "down") {
+      this.#failures = now - this.#failedAt > FORGIVE_MS ? 1 : this.#failures + 1;
+      this.#failedAt = now;
+      this.#pongAt = -Infinity;
+    }
+    this.state = state;
+    this.since = now;
+  }
+}

@@ -1,0 +1,112 @@
+// node-datachannel as an engine.
+import type * as NodeDataChannel from "node-datachannel";
+import { CHANNEL, type RtcConnection, type RtcEngine, type RtcEvents, type RtcOptions } from "../engine.ts";
+import { udpServers } from "./ice-urls.ts";
+import { FUNNEL_ADDRESS, openFunnel } from "./turn-funnel.ts";
+
+type Library = typeof NodeDataChannel;
+
+/** With `maxRetransmits: 0` instead, loss makes SCTP queue for seconds; a lifetime also empties its queue. */
+const PACKET_LIFETIME_MS = 30;
+const MAX_TURN_SERVERS = 2;
+
+/** Rejects if the native module is missing or does not load here. */
+export async function loadDataChannelEngine(bindAddress: string | undefined): Promise<RtcEngine> {
+  const library = await import("node-datachannel");
+  return {
+    loopback: bindAddress?.startsWith("127.") ?? false,
+    // It would spend a thread on each name. A browser reaches us anyway, and so shows its address.
+    mdns: false,
+    connect: (options, events) => connect(library, bindAddress, options, events),
+  };
+}
+
+async function connect(
+  library: Library,
+  bindAddress: string | undefined,
+  { offerer, iceServers, relayOnly }: RtcOptions,
+  events: RtcEvents,
+): Promise<RtcConnection> {
+  const { stun, turn } = udpServers(iceServers);
+  if (relayOnly && !turn[0]) throw new Error("no TURN server to hide behind");
+  const funnel = relayOnly && turn[0] ? await openFunnel(turn[0], bindAddress) : undefined;
+  const relays = funnel ? [funnel.server] : turn.slice(0, MAX_TURN_SERVERS);
+  let peer: NodeDataChannel.PeerConnection;
+  try {
+    peer = new library.PeerConnection("peerlane", {
+      iceServers: [
+        ...(funnel ? [] : stun).map(({ host, port }) => ({ hostname: host, port })),
+        ...relays.map(({ host, ...rest }) => ({ hostname: host, ...rest, relayType: "TurnUdp" as const })),
+      ],
+      bindAddress: funnel ? FUNNEL_ADDRESS : bindAddress,
+      disableAutoNegotiation: true,
+    });
+  } catch (error) {
+    funnel?.close();
+    throw error;
+  }
+
+  let closed = false;
+  // A throw inside a native callback can abort the process, so callbacks only queue their work.
+  const guarded =
+    <Args extends unknown[]>(handler: (...args: Args) => void) =>
+    (...args: Args): void =>
+      queueMicrotask(() => closed || handler(...args));
+  peer.onLocalDescription(guarded((sdp) => events.description(sdp)));
+  peer.onLocalCandidate(guarded((candidate) => events.candidate(candidate)));
+  peer.onStateChange(guarded((state) => ["failed", "closed", "disconnected"].includes(state) && events.failed()));
+  const channel = peer.createDataChannel(CHANNEL.label, {
+    negotiated: true,
+    id: CHANNEL.id,
+    unordered: true,
+    maxPacketLifeTime: PACKET_LIFETIME_MS,
+  });
+  channel.onOpen(guarded(events.open));
+  channel.onClosed(guarded(events.failed));
+  channel.onError(guarded(events.failed));
+  channel.onBufferedAmountLow(guarded(events.writable));
+  channel.onMessage(
+    guarded((data) => {
+      if (data instanceof Uint8Array) events.message(new Uint8Array(data.buffer, data.byteOffset, data.length));
+    }),
+  );
+  // Nothing reads a channel that the other side opens, so it would queue whatever it was sent.
+  peer.onDataChannel((uninvited) => uninvited.close());
+
+  const connection: RtcConnection = {
+    get writable() {
+      return !closed && channel.bufferedAmount() === 0;
+    },
+    async accept(sdp) {
+      peer.setRemoteDescription(sdp, offerer ? "answer" : "offer");
+      if (!offerer) peer.setLocalDescription("answer");
+    },
+    addCandidate: (candidate) => ignoringErrors(() => peer.addRemoteCandidate(candidate, "")),
+    send: (bytes) => ignoringErrors(() => channel.sendMessageBinary(bytes)),
+    async relayed() {
+      const pair = peer.getSelectedCandidatePair();
+      return pair?.local.type === "relay" || pair?.remote.type === "relay";
+    },
+    close() {
+      if (closed) return;
+      closed = true;
+      channel.close();
+      peer.close();
+      funnel?.close();
+    },
+  };
+  try {
+    if (offerer) peer.setLocalDescription("offer");
+  } catch (error) {
+    connection.close();
+    throw error;
+  }
+  return connection;
+}
+
+/** For calls whose failure is one more lost packet or useless candidate. */
+function ignoringErrors(call: () => void): void {
+  try {
+    call();
+  } catch {}
+}

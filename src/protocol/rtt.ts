@@ -1,0 +1,30 @@
+// Round-trip time, estimated as in RFC 9002, section 5.
+
+const INITIAL_RTT_MS = 100;
+
+export class Rtt {
+  smoothed: number;
+  variation: number;
+  latest: number;
+  /** The mean difference between one sample and the next (RFC 3550, section 6.4.1). */
+  jitter = 0;
+  #measured = false;
+
+  constructor(guessMs = INITIAL_RTT_MS) {
+    this.smoothed = this.latest = guessMs;
+    this.variation = guessMs / 2;
+  }
+
+  sample(rttMs: number): void {
+    if (this.#measured) {
+      this.jitter += (Math.abs(rttMs - this.latest) - this.jitter) / 16;
+      this.variation += (Math.abs(this.smoothed - rttMs) - this.variation) / 4;
+      this.smoothed += (rttMs - this.smoothed) / 8;
+    } else {
+      this.#measured = true;
+      this.smoothed = rttMs;
+      this.variation = rttMs / 2;
+    }
+    this.latest = rttMs;
+  }
+}

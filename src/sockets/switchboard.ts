@@ -1,0 +1,181 @@
+// The sockets of one lobby, and the links that they send on.
+import { DELIVERIES, isReliable } from "../link/packet.ts";
+import type { Sink } from "../link/receive-lane.ts";
+import type { LaneSpec } from "../link/send-lane.ts";
+import { decode } from "../protocol/codec.ts";
+import { PeerlaneError } from "../protocol/errors.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import { type Carrier, NamedSocket, type Socket, type SocketOptions } from "./socket.ts";
+import { type WaitOptions, wait } from "./wait.ts";
+
+/** Starts the names of the library's own sockets. */
+const RESERVED = "\0";
+const PRIORITIES = new Map<unknown, number>([
+  ["low", -1],
+  ["normal", 0],
+  ["high", 1],
+]);
+/** A socket has room below this: enough to keep any path full. */
+const SOCKET_ROOM_BYTES = 4 * 1024 * 1024;
+const DRAIN_TIMEOUT_MS = 120_000;
+
+/** The way to one member. */
+export interface Outlet {
+  /** Returns false if the queue is full. */
+  send(spec: LaneSpec, message: Uint8Array): boolean;
+  /** The bytes queued by one socket, or reliably by all. */
+  queuedBytes(spec?: LaneSpec): number;
+  /** Delivers what was held for sockets without a listener. */
+  release(): void;
+}
+
+export class Switchboard implements Carrier {
+  /** Set once the game may no longer send. */
+  closing = false;
+  readonly #me: string;
+  readonly #sockets = new Map<string, NamedSocket<unknown>>();
+  readonly #outlets = new Map<string, Outlet>();
+  readonly #waiters = new Set<() => void>();
+  #gameSockets = 0;
+
+  constructor(me: string) {
+    this.#me = me;
+  }
+
+  /** A game's socket. The same name gives the same socket. */
+  socket<T>(name: string, options: SocketOptions = {}): Socket<T> {
+    const spec = readSpec(name, options);
+    const known = this.#sockets.get(name);
+    if (known) {
+      const differs = (key: "delivery" | "priority"): boolean => options[key] !== undefined && spec[key] !== known[key];
+      if (!differs("delivery") && !differs("priority")) return known as Socket<T>;
+      throw invalid(`Socket ${JSON.stringify(name)} is already open with other options. Use another name.`);
+    }
+    if (this.#gameSockets === LIMITS.socketsPerLobby) {
+      throw invalid(`A lobby has at most ${LIMITS.socketsPerLobby} sockets. Reuse one, and say more in its messages.`);
+    }
+    this.#gameSockets++;
+    return this.#open(spec);
+  }
+
+  /** A socket for the library's own use. What arrives on it is as untrusted as on any other. */
+  reserved(spec: LaneSpec): NamedSocket<unknown> {
+    return this.#open({ ...spec, name: RESERVED + spec.name });
+  }
+
+  attach(memberId: string, outlet: Outlet): void {
+    this.#outlets.set(memberId, outlet);
+  }
+
+  detach(memberId: string): void {
+    this.#outlets.delete(memberId);
+    this.onProgress();
+  }
+
+  /** Takes the messages of one member. One that is not valid MessagePack is dropped. */
+  sink(fromId: string, onBadMessage: () => void): Sink {
+    return {
+      listening: (name) => this.#sockets.get(name)?.events.has("message") ?? false,
+      deliver: (name, bytes) => {
+        if (!this.#outlets.has(fromId)) return;
+        let message: unknown;
+        try {
+          message = decode(bytes);
+        } catch {
+          return onBadMessage();
+        }
+        this.#sockets.get(name)?.events.emit("message", message, fromId);
+      },
+    };
+  }
+
+  carry(spec: LaneSpec, to: string | undefined, message: Uint8Array): void {
+    if (this.closing && !spec.name.startsWith(RESERVED)) throw closed();
+    if (to !== undefined) {
+      if (!this.#outlet(to).send(spec, message)) throw queueFull([to]);
+      return;
+    }
+    const full: string[] = [];
+    for (const [id, outlet] of this.#outlets) if (id !== this.#me && !outlet.send(spec, message)) full.push(id);
+    if (full.length > 0) throw queueFull(full);
+  }
+
+  async drained(spec: LaneSpec, to: string | undefined, options: WaitOptions): Promise<void> {
+    if (this.closing) throw closed();
+    if (to !== undefined) this.#outlet(to);
+    const hasRoom = (outlet: Outlet | undefined): boolean =>
+      !outlet ||
+      (isReliable(spec.delivery)
+        ? outlet.queuedBytes(spec) <= SOCKET_ROOM_BYTES && outlet.queuedBytes() <= LIMITS.linkQueueBytes / 2
+        : outlet.queuedBytes(spec) === 0);
+    const ready = (): boolean =>
+      to === undefined ? [...this.#outlets.values()].every(hasRoom) : hasRoom(this.#outlets.get(to));
+    if (ready() && !options.signal?.aborted) return;
+    const error = (ms: number): PeerlaneError =>
+      new PeerlaneError("timeout", `No room to send after ${ms} ms. Check that the receiver listens on this socket.`);
+    await this.until(ready, options, { defaultMs: DRAIN_TIMEOUT_MS, error });
+  }
+
+  /** Waits for a condition on the queues. */
+  until(condition: () => boolean, options: WaitOptions, deadline: Parameters<typeof wait>[1]): Promise<void> {
+    return wait<void>(options, deadline, (resolve) => {
+      const check = (): void => void (condition() && resolve());
+      this.#waiters.add(check);
+      check();
+      return () => this.#waiters.delete(check);
+    });
+  }
+
+  /** A queue may have shrunk. */
+  onProgress(): void {
+    for (const check of this.#waiters) check();
+  }
+
+  onListener(): void {
+    // Later, so that `on` has returned before its listener is first called.
+    queueMicrotask(() => {
+      for (const outlet of this.#outlets.values()) outlet.release();
+    });
+  }
+
+  #open<T>(spec: LaneSpec): NamedSocket<T> {
+    const socket = new NamedSocket<T>(spec, this);
+    this.#sockets.set(spec.name, socket as NamedSocket<unknown>);
+    return socket;
+  }
+
+  #outlet(memberId: string): Outlet {
+    const outlet = this.#outlets.get(memberId);
+    if (outlet) return outlet;
+    throw new PeerlaneError(
+      "member_not_found",
+      `${JSON.stringify(memberId)} is not in this lobby. Check lobby.members.`,
+    );
+  }
+}
+
+function readSpec(name: string, { delivery = "reliable", priority = 0 }: SocketOptions): LaneSpec {
+  const bytes = new TextEncoder().encode(name);
+  const survives = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes) === name;
+  if (!survives || bytes.length === 0 || bytes.length > LIMITS.socketNameBytes || name.startsWith(RESERVED)) {
+    throw invalid(`A socket's name must be text of 1 to ${LIMITS.socketNameBytes} bytes.`);
+  }
+  if (!DELIVERIES.includes(delivery)) throw invalid(`delivery must be one of: ${DELIVERIES.join(", ")}.`);
+  const rank = PRIORITIES.get(priority) ?? priority;
+  if (typeof rank !== "number" || !Number.isFinite(rank))
+    throw invalid("priority must be low, normal, high or a number.");
+  return { name, delivery, priority: rank };
+}
+
+function invalid(message: string): PeerlaneError {
+  return new PeerlaneError("invalid_argument", message);
+}
+
+function closed(): PeerlaneError {
+  return new PeerlaneError("closed", 'You are no longer in this lobby. Stop sending on its "close" event.');
+}
+
+function queueFull(ids: string[]): PeerlaneError {
+  const message = `32 MiB are already queued for ${ids.join(", ")}, so this message was not sent there.`;
+  return new PeerlaneError("queue_full", `${message} Await socket.drained() before sending more.`);
+}

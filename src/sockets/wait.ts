@@ -1,0 +1,54 @@
+// The deadline and the AbortSignal that every waiting call has.
+import { PeerlaneError } from "../protocol/errors.ts";
+
+/** Options of every call that waits. */
+export interface WaitOptions {
+  /** Makes the call fail with `aborted`. */
+  signal?: AbortSignal;
+  /** Replaces the call's default deadline. */
+  timeoutMs?: number;
+}
+
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+
+export function abortedError(signal: AbortSignal): PeerlaneError {
+  return new PeerlaneError("aborted", "The call was aborted through its signal.", { cause: signal.reason });
+}
+
+/**
+ * Runs `start` and waits for it to settle, the signal, or the deadline. However it ends, the function that `start`
+ * returned is then called once.
+ */
+export function wait<T>(
+  { signal, timeoutMs }: WaitOptions,
+  deadline: { defaultMs: number; error(ms: number): PeerlaneError },
+  start: (resolve: (value: T) => void, reject: (error: unknown) => void) => (() => void) | undefined,
+): Promise<T> {
+  return new Promise<T>((resolve, reject) => {
+    const ms = timeoutMs ?? deadline.defaultMs;
+    if (!(typeof ms === "number" && ms > 0)) throw new PeerlaneError("invalid_argument", "timeoutMs must be above 0.");
+    if (signal?.aborted) throw abortedError(signal);
+    let done = false;
+    let cleanUp: (() => void) | undefined;
+    const settling =
+      <V>(settle: (value: V) => void) =>
+      (value: V): void => {
+        if (done) return;
+        done = true;
+        clearTimeout(timer);
+        signal?.removeEventListener("abort", onAbort);
+        cleanUp?.();
+        settle(value);
+      };
+    const fail = settling(reject);
+    const onAbort = (): void => fail(abortedError(signal as AbortSignal));
+    const timer = setTimeout(() => fail(deadline.error(ms)), Math.min(ms, MAX_TIMEOUT_MS));
+    signal?.addEventListener("abort", onAbort);
+    try {
+      cleanUp = start(settling(resolve), fail);
+      if (done) cleanUp?.();
+    } catch (error) {
+      fail(error);
+    }
+  });
+}
