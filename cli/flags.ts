@@ -1,0 +1,34 @@
+// Flags that can also be given as PEERLANE_* variables, and the parsers of their values.
+import { InvalidArgumentError, Option } from "commander";
+
+/** `--turn-port` is also `PEERLANE_TURN_PORT`. An empty variable counts as unset, as container tools expect. */
+export function flag(syntax: string, description: string): Option {
+  const option = new Option(syntax, description);
+  const variable = `PEERLANE_${option.name().toUpperCase().replaceAll("-", "_")}`;
+  const value = process.env[variable];
+  // Commander turns a switch on for any value at all.
+  if (value === "" || (option.isBoolean() && /^(0|false|no|off)$/i.test(value ?? ""))) delete process.env[variable];
+  return option.env(variable);
+}
+
+export function jsonFlag(): Option {
+  return flag("--json", "print JSON lines");
+}
+
+export function serverFlag(): Option {
+  return flag("--server <url>", "the Peerlane server, as a URL or host:port").makeOptionMandatory();
+}
+
+/** A parser of port numbers. Where `lowest` is 0, that means any free port. */
+export function portFrom(lowest: 0 | 1): (text: string) => number {
+  return (text) => {
+    const port = Number(text);
+    if (/^\d+$/.test(text) && port >= lowest && port <= 65_535) return port;
+    throw new InvalidArgumentError(`A port is a whole number from ${lowest} to 65535.`);
+  };
+}
+
+/** Collects a flag that may be repeated or, as it must be in a variable, separated by commas. */
+export function list(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(/[\s,]+/).filter(Boolean)];
+}

@@ -1,0 +1,29 @@
+// What `host` and `join` share: a client that is always closed, and the lobby's news.
+import { type Client, connect, type Lobby } from "../src/node.ts";
+import type { Context } from "./run.ts";
+
+export async function withClient(server: string, { signal }: Context, use: (client: Client) => Promise<void>) {
+  const client = await connect(server, { signal });
+  try {
+    await use(client);
+  } finally {
+    await client.close();
+  }
+}
+
+/** Prints joins, leaves and routes until the command is stopped. Rejects if the lobby fails first. */
+export function follow(lobby: Lobby, { output, stopped }: Context): Promise<void> {
+  const label = ({ id, name }: { id: string; name?: string }) => name || `Player ${id.slice(0, 6)}`;
+  lobby.on("join", (member) => output.event("join", { id: member.id, name: member.name }, `${label(member)} joined`));
+  lobby.on("leave", (member, reason) => {
+    const what = reason === "left" ? "left" : `was ${reason}`;
+    output.event("leave", { id: member.id, name: member.name, reason }, `${label(member)} ${what}`);
+  });
+  lobby.on("route", (id, route) => {
+    output.event("route", { id, route }, `${label(lobby.members.get(id) ?? { id })}: route is ${route}`);
+  });
+  return new Promise((resolve, reject) => {
+    lobby.on("close", (error) => (error ? reject(error) : resolve()));
+    stopped.then(resolve);
+  });
+}
