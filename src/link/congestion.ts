@@ -9,12 +9,14 @@ const PACKET = LIMITS.packetBytes;
 /** Stands for the headers around a packet, so that tiny packets are not free. */
 const PACKET_OVERHEAD = 64;
 const INITIAL_WINDOW = 32 * PACKET;
-const MIN_WINDOW = 8 * PACKET;
+const MIN_WINDOW = 4 * PACKET;
 const MAX_WINDOW = 4 * 1024 * 1024;
 const MIN_RATE = 8; // bytes a millisecond
 const MIN_BURST = 10 * PACKET;
 /** Timers are this coarse in browsers, and acknowledgements bunch up by about as much. */
 const SLACK_MS = 4;
+
+const LONG_QUEUE_MS = 100;
 
 const STARTUP_GAIN = 2;
 const DRAIN_GAIN = 0.5;
@@ -44,6 +46,7 @@ export class Congestion {
   readonly #rates = [0];
   #bandwidth = 0;
   #bandwidthToBeat = 0;
+  #unqueuedGrowths = 0;
   #windowGain = 2;
 
   #minRtt = Infinity;
@@ -127,8 +130,11 @@ export class Congestion {
     this.#bandwidth = Math.max(this.#bandwidth, rate);
 
     if (newest.delivered >= this.#roundEndsAt) this.#endRound(newest.appLimited);
-    if (this.#phase === "startup" && this.#queuedSamples >= 3 && !newest.appLimited) this.#enter("drain");
-    if (this.#phase === "drain" && this.inFlight <= this.#pipe + MIN_WINDOW) this.#enter("cruise");
+    // A sender that never runs out of room can still outrun a slow path, but then its queue is long and plain to see.
+    const outrunning = this.#rtt.latest > this.#minRtt + LONG_QUEUE_MS && this.inFlight > INITIAL_WINDOW / 2;
+    if (this.#phase === "startup" && this.#queuedSamples >= 3 && (!newest.appLimited || outrunning))
+      this.#enter("drain");
+    if (this.#phase === "drain" && this.inFlight <= this.#pipe + PACKET) this.#enter("cruise");
   }
 
   get #baseRtt(): number {
@@ -184,7 +190,11 @@ export class Congestion {
     this.#phaseRounds++;
 
     const growing = this.#phase === "startup" || this.#phase === "probe";
-    if (growing && this.#bandwidth >= 1.1 * this.#bandwidthToBeat) this.#enter(this.#phase);
+    const grew = growing && this.#bandwidth >= 1.1 * this.#bandwidthToBeat;
+    if (!growing || this.#queuedSamples > 0) this.#unqueuedGrowths = 0;
+    else if (grew) this.#unqueuedGrowths++;
+    // Probes that keep finding room mean that start-up ended too soon, or that the path has cleared.
+    if (grew) this.#enter(this.#unqueuedGrowths >= 4 ? "startup" : this.#phase);
     else if (this.#phase === "startup" && this.#phaseRounds >= 3) this.#enter("drain");
     else if (this.#phase === "probe" && (this.#phaseRounds >= 2 || this.#queuedSamples > 0)) this.#enter("drain");
     else if (this.#phase === "drain" && this.#phaseRounds >= 2) this.#enter("cruise");

@@ -37,6 +37,8 @@ export class Attempt implements Path {
   /** Calls into the engine, kept in the order in which their signals came. */
   #steps: Promise<void>;
   readonly #candidates: string[] = [];
+  readonly #withheld: string[] = [];
+  #described = false;
   #closed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -59,7 +61,11 @@ export class Attempt implements Path {
   onDescription(sdp: string): void {
     if (this.answered) return;
     this.answered = true;
-    this.#step((connection) => connection.accept(withoutAddresses(sdp)));
+    this.#step(async (connection) => {
+      await connection.accept(withoutAddresses(sdp));
+      this.#described = true;
+      this.#shareCandidates();
+    });
     for (const early of this.#candidates) this.#step((connection) => connection.addCandidate(early));
   }
 
@@ -97,7 +103,8 @@ export class Attempt implements Path {
         candidate: (line) => {
           const candidate = readCandidate(line);
           if (!candidate || (relayOnly && !candidate.relay)) return;
-          this.#events.signal({ type: "candidate", attempt, candidate: candidate.text });
+          this.#withheld.push(candidate.text);
+          this.#shareCandidates();
         },
         open: () => void this.#checkRelay(0),
         message: (bytes) => {
@@ -110,6 +117,17 @@ export class Attempt implements Path {
     );
     if (this.#closed) connection.close();
     else this.#connection = connection;
+  }
+
+  /**
+   * Waits for the other side's description. Otherwise a member nearer than the server would start DTLS before its
+   * answer got here, and libdatachannel would drop that first message and wait a second for its repeat.
+   */
+  #shareCandidates(): void {
+    if (!this.#described || this.#closed) return;
+    for (const candidate of this.#withheld.splice(0)) {
+      this.#events.signal({ type: "candidate", attempt: this.number, candidate });
+    }
   }
 
   async #checkRelay(round: number): Promise<void> {

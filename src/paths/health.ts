@@ -2,7 +2,7 @@
 import { Rtt } from "../protocol/rtt.ts";
 import type { Path, Route } from "./path.ts";
 
-const PING_INTERVAL_MS = { new: 100, up: 1000, doubt: 50, down: 250 };
+const PING_INTERVAL_MS = { new: 25, up: 1000, doubt: 50, down: 250 };
 /** A path that stays silent is pinged ever less often, down to this. */
 const SLOWEST_PING_MS = 500;
 /** A path that failed must answer for this long before it is trusted again, and twice as long each further time. */

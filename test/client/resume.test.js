@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { collect, next, proxy, routed, until, world } from "./world.js";
+
+const connection = (client, state) => until(client, "connection", () => client.connection === state);
+
+test("a client that returns before the server noticed resumes its seat, and catches up", async () => {
+  const { server, party, player } = await world();
+  const net = await proxy(server);
+  const [host, away, other] = await party([{}, { url: net.url }, {}]);
+  const { id } = away.client;
+  const seenByOther = [];
+  other.on("leave", (member) => seenByOther.push(member.id));
+  net.mode = "refusing";
+  net.dropClientSide();
+  await connection(away.client, "reconnecting");
+  await host.leave();
+  const late = await (await player()).joinLobby(host.code);
+  late.socket("chat").send(id, "sent meanwhile");
+
+  net.mode = "open";
+  await connection(away.client, "connected");
+  expect(await next(away.socket("chat"), "message")).toEqual(["sent meanwhile", late.me]);
+  await until(away, "host", () => away.host.id !== host.me);
+  expect(away.client.id).toBe(id);
+  expect([...away.members.keys()]).toEqual([id, other.me, late.me]);
+  expect([away.host, away.owner]).toEqual([other.host, other.owner]);
+  expect(seenByOther).toEqual([host.me]);
+});
+
+test("a connection that dies silently is replaced, and a request made on it happens once", async () => {
+  const { server, player } = await world();
+  const net = await proxy(server);
+  const client = await player({ url: net.url });
+  net.freeze();
+  const lobby = await client.createLobby();
+  expect([net.accepted, lobby.members.size]).toEqual([2, 1]);
+});
+
+test("a client that comes back too late is refused once, and stops trying", async () => {
+  const { server, party } = await world({ limits: { resumeMs: 100 } });
+  const net = await proxy(server);
+  const [host, away] = await party([{}, { url: net.url }]);
+  const [left, closed] = [next(host, "leave"), next(away, "close")];
+  net.mode = "refusing";
+  net.drop();
+  expect((await left)[1]).toBe("lost");
+  net.mode = "open";
+  expect((await closed)[0].code).toBe("session_expired");
+  const tries = net.accepted;
+  await expect(away.client.createLobby()).rejects.toMatchObject({ code: "session_expired" });
+  await sleep(600);
+  expect([away.client.connection, net.accepted]).toEqual(["closed", tries]);
+});
+
+test("an idle connection outlives a proxy's idle timeout", async () => {
+  const { server, party } = await world({ limits: { heartbeatMs: 200 } });
+  const net = await proxy(server, { idleMs: 700 });
+  const [lobby] = await party([{ url: net.url }]);
+  await sleep(2000);
+  expect([net.accepted, lobby.client.connection]).toEqual([1, "connected"]);
+});
+
+test("without the server, play goes on and a leave is still seen", async () => {
+  const { server, party } = await world();
+  const [a, b] = await party([{}, {}]);
+  await Promise.all([routed(a, b, "direct"), routed(b, a, "direct")]);
+  await server.close();
+  await connection(a.client, "reconnecting");
+  const log = collect(a.socket("chat"));
+  const left = next(a, "leave");
+  b.socket("chat").broadcast("still here");
+  await b.leave();
+  expect([log, (await left)[1]]).toEqual([["still here"], "left"]);
+});
+
+test("a match outlives its TURN credentials, and new links get fresh ones", async () => {
+  const { party, player } = await world({ turn: { credentialTtlMs: 2000 } });
+  const [a, b] = await party([{ relay: "always" }, { relay: "always" }]);
+  await routed(a, b, "turn");
+  await sleep(3100);
+  const c = await (await player({ relay: "always" })).joinLobby(a.code);
+  await routed(a, c, "turn");
+  const got = collect(b.socket("chat"));
+  a.socket("chat").broadcast("still relayed");
+  await got.reaches(1);
+  expect(a.link(b.me).route).toBe("turn");
+});
