@@ -9,7 +9,8 @@ const scope = createScope(existsSync(entry) ? await import(entry) : undefined);
 /** Imports a Node module, a package ("peerlane/tunnel" too) or a file URL. */
 scope.load = (specifier) => import(specifier);
 
-process.on("message", async ({ call, source, argument }) => {
+process.on("message", async ({ call, source, argument, release }) => {
+  if (release) return process.disconnect();
   try {
     process.send({ call, value: await runInThisContext(`(${source})`)(scope, argument) });
   } catch (error) {

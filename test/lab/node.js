@@ -34,6 +34,12 @@ export async function startNode(host, { nodeArgs = [], env } = {}) {
         });
       });
     },
+    /** Stops holding the process open, and resolves to `{ code, signal }` once it has exited by itself. */
+    release() {
+      // The agent hangs up, because a child whose parent did so never emits "close".
+      program.child.send({ release: true });
+      return program.exited;
+    },
     close: () => program.stop("SIGKILL"),
   };
 }

@@ -1,0 +1,29 @@
+// An engine's own netcode through `peerlane host` and `peerlane join`.
+import { fileURLToPath } from "node:url";
+import { expect, test } from "vitest";
+import { describeLab } from "../lab/vitest.js";
+
+describeLab("ENet", ["libenet-dev"], (lab) => {
+  test("an unmodified client and server talk from behind two symmetric NATs", async () => {
+    const [enet, server, home, away] = await Promise.all([
+      lab.compile(fileURLToPath(new URL("enet.c", import.meta.url)), ["-lenet"]),
+      lab.serve(),
+      lab.addHost("symmetric", { delayMs: 10 }),
+      lab.addHost("symmetric", { delayMs: 10 }),
+    ]);
+    const game = home.spawn(enet, ["server", 7777]);
+    await game.line(/listening/);
+    const host = home.peerlane(["host", 7777, "--server", server.url]);
+    const { code } = await host.event("ready");
+    const join = away.peerlane(["join", code, "--server", server.url]);
+    const { port } = await join.event("ready");
+
+    const play = () => away.run(enet, ["client", port, 200]);
+    expect(await play()).toBe("echoed 200");
+
+    await Promise.all([host, join].map((command) => command.event("route", { route: "turn" })));
+    await Promise.all([home, away].map((machine) => machine.cut({ protocol: "tcp" })));
+    expect(await Promise.all([play(), play()])).toEqual(["echoed 200", "echoed 200"]);
+    expect(new Set(game.lines.filter((line) => line.startsWith("connect"))).size).toBe(3);
+  });
+});
