@@ -74,8 +74,7 @@ export class Lab {
   async serve(args = [], { port = 8787, turnPort = 3478, env } = {}) {
     const address = this.server.address;
     const listen = ["--host", address, "--port", port, "--public-address", address, "--turn-port", turnPort];
-    // The lab's public range is reserved for documentation, so the relay would refuse it.
-    const program = this.server.peerlane(["serve", ...listen, "--turn-allow", `${PUBLIC}.0/24`, ...args], { env });
+    const program = this.server.peerlane(["serve", ...listen, ...args], { env });
     const { url } = await program.event("ready");
     return Object.assign(program, { url });
   }
