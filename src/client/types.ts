@@ -14,6 +14,8 @@ export interface ConnectOptions extends WaitOptions {
   name?: string;
   /** Default `"auto"`: direct where possible, relayed where not. */
   relay?: RelayMode;
+  /** Node only: the WebRTC implementation. By default node-datachannel, or werift where that does not load. */
+  engine?: "node-datachannel" | "werift";
   /** Node only: the one local address that WebRTC may use. */
   bindAddress?: string;
 }
