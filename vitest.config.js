@@ -7,5 +7,6 @@ export default defineConfig({
     hookTimeout: 60_000,
     // Several suites start many processes, and would starve each other on a small machine.
     fileParallelism: false,
+    execArgv: ["--expose-gc"],
   },
 });

@@ -8,6 +8,7 @@ export type { ServerAddress } from "./client/connect.ts";
 export type * from "./client/types.ts";
 export type { Delivery } from "./link/packet.ts";
 export type { Route } from "./paths/path.ts";
+export type { SimulatedNetwork } from "./paths/simulator.ts";
 export { type ErrorCode, PeerlaneError } from "./protocol/errors.ts";
 export type { Data, LeaveReason, RelayMode } from "./protocol/messages.ts";
 export type { Socket, SocketOptions } from "./sockets/socket.ts";

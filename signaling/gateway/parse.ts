@@ -13,6 +13,8 @@ const TEXT_RULE = `must be a string of at most ${LIMITS.textLength} characters`;
 const text = z.string(TEXT_RULE).refine((value) => value.length <= LIMITS.textLength, TEXT_RULE);
 const count = z.int("must be a whole number that is not negative").min(0);
 
+const features = optional(z.array(z.string().max(16), "must be at most 8 short names").max(8));
+
 const data = (maxBytes: number) =>
   z
     .unknown()
@@ -53,8 +55,15 @@ const requests = z.discriminatedUnion(
       ),
       password: optional(text),
       data: data(LIMITS.lobbyDataBytes),
+      features,
     }),
-    z.object({ type: z.literal("join"), lobby: text, password: optional(text), data: data(LIMITS.memberDataBytes) }),
+    z.object({
+      type: z.literal("join"),
+      lobby: text,
+      password: optional(text),
+      data: data(LIMITS.memberDataBytes),
+      features,
+    }),
     z.object({ type: z.literal("leave"), lobby: text, seat: count }),
     z.object({ type: z.literal("ice") }),
   ],

@@ -35,14 +35,16 @@ export async function handleRequest(call: Call, request: CheckedRequest): Promis
   }
 }
 
-async function create(call: Call, { request, maxMembers, password, data }: Body<"create">): Promise<void> {
+async function create(call: Call, { request, maxMembers, password, data, features }: Body<"create">): Promise<void> {
   const { context, session } = call;
   // The id follows from the request's number, so a repeat finds the same lobby on whichever server it reaches.
   const id = digest(session.secretDigest, `lobby ${request}`).slice(0, ID_LENGTH);
   const settings = { id, maxMembers, passwordDigest: digestPassword(id, password), data };
   await session.reserve(id);
   for (let attempt = 0; attempt < CODE_ATTEMPTS; attempt++) {
-    const result = await context.store.createLobby(newLobby(session.profile, { ...settings, code: randomCode() }));
+    const result = await context.store.createLobby(
+      newLobby({ ...session.profile, features }, { ...settings, code: randomCode() }),
+    );
     if (result === "code_taken") continue;
     const room = await session.follow(id);
     if (room && seat(call, room)) return;
@@ -52,14 +54,15 @@ async function create(call: Call, { request, maxMembers, password, data }: Body<
   throw new PeerlaneError("internal", "The server found no free lobby code. Try again.");
 }
 
-async function join(call: Call, { lobby, password, data }: Body<"join">): Promise<void> {
+async function join(call: Call, { lobby, password, data, features }: Body<"join">): Promise<void> {
   const { context, session } = call;
   const id = await findLobbyId(context, lobby);
   await session.reserve(id);
   const room = await session.follow(id);
   if (!room) throw toError(NOT_FOUND);
   const passwordDigest = digestPassword(id, password);
-  const outcome = await context.store.apply(id, { type: "join", client: session.profile, passwordDigest, data });
+  const client = { ...session.profile, features };
+  const outcome = await context.store.apply(id, { type: "join", client, passwordDigest, data });
   if (!("error" in outcome) && seat(call, room)) return;
   await session.unfollow(room);
   throw toError("error" in outcome ? outcome.error : NOT_FOUND);

@@ -3,10 +3,10 @@ import type { LeaveReason, LobbyEvent, WireError } from "../../src/protocol/mess
 import { firstHost, nextHost } from "./host.ts";
 import {
   type EncodedData,
+  type Entrant,
   findMember,
   type Lobby,
   type Member,
-  type Profile,
   seniorMember,
   viewMember,
 } from "./state.ts";
@@ -14,7 +14,7 @@ import {
 const DEFAULT_MAX_MEMBERS = 8;
 
 export type Command =
-  | { type: "join"; client: Profile; passwordDigest: string | null; data: EncodedData }
+  | { type: "join"; client: Entrant; passwordDigest: string | null; data: EncodedData }
   /** With a `seat`, only that membership ends; without, whichever the client has. */
   | { type: "leave"; id: string; seat?: number; reason: LeaveReason }
   | { type: "presence"; id: string; connected: boolean };
@@ -41,7 +41,7 @@ export const NOT_FOUND: WireError = {
   message: "No lobby of this game has that code or id. Check it; a lobby ends when its last member leaves.",
 };
 
-export function newLobby(creator: Profile, settings: LobbySettings): Lobby {
+export function newLobby(creator: Entrant, settings: LobbySettings): Lobby {
   return {
     ...settings,
     maxMembers: settings.maxMembers ?? DEFAULT_MAX_MEMBERS,
@@ -120,8 +120,8 @@ function presence(lobby: Lobby, { id, connected }: Command & { type: "presence" 
   return { lobby: { ...lobby, members }, events: [{ type: "presence", id, connected }] };
 }
 
-function newMember({ id, name, relay }: Profile, seat: number, data: EncodedData): Member {
-  return { id, seat, name, relay, data, connected: true };
+function newMember({ id, name, relay, features = [] }: Entrant, seat: number, data: EncodedData): Member {
+  return { id, seat, name, relay, features, data, connected: true };
 }
 
 /** The text is another player's, and the message may end up in a terminal. */

@@ -14,11 +14,17 @@ export interface Profile {
   readonly relay: RelayMode;
 }
 
+/** What a client brings to one lobby. */
+export interface Entrant extends Profile {
+  readonly features?: readonly string[];
+}
+
 export interface Member {
   readonly id: string;
   readonly seat: number;
   readonly name: string;
   readonly relay: RelayMode;
+  readonly features: readonly string[];
   readonly data: EncodedData;
   readonly connected: boolean;
 }
@@ -57,8 +63,8 @@ export function viewLobby({ id, code, revision, maxMembers, data, owner, host, m
   return { id, code, revision, maxMembers, data: viewData(data), owner, host, members: members.map(viewMember) };
 }
 
-export function viewMember({ id, seat, name, data, connected, relay }: Member): MemberView {
-  return { id, seat, name, data: viewData(data), connected, relay };
+export function viewMember({ id, seat, name, data, connected, relay, features }: Member): MemberView {
+  return { id, seat, name, data: viewData(data), connected, relay, features };
 }
 
 function viewData(data: EncodedData): Data {

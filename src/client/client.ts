@@ -1,6 +1,7 @@
 // A client: one session with the server, and the lobbies entered through it.
 import PQueue from "p-queue";
 import type { RtcEngine } from "../paths/engine.ts";
+import { type SimulatedNetwork, Simulator } from "../paths/simulator.ts";
 import type { PeerlaneError } from "../protocol/errors.ts";
 import type { Hello, LobbyView, Requests, ServerMessage, Welcome } from "../protocol/messages.ts";
 import { Emitter } from "../sockets/emitter.ts";
@@ -29,7 +30,14 @@ export class PeerlaneClient implements Client {
     });
     const requests = new ServerRequests(session);
     const handshakes = new PQueue({ concurrency: PARALLEL_HANDSHAKES });
-    this.context = { session, requests, handshakes, ice: new IceCredentials(requests), engine: undefined };
+    this.context = {
+      session,
+      requests,
+      handshakes,
+      ice: new IceCredentials(requests),
+      simulator: new Simulator(),
+      engine: undefined,
+    };
   }
 
   get id(): string {
@@ -40,15 +48,20 @@ export class PeerlaneClient implements Client {
     return this.context.session.state;
   }
 
-  async createLobby({ signal, timeoutMs, ...body }: CreateLobbyOptions = {}): Promise<Lobby> {
+  async createLobby({ signal, timeoutMs, ...rest }: CreateLobbyOptions = {}): Promise<Lobby> {
+    const body = { ...rest, features: this.context.engine?.features };
     return this.context.requests.ask("create", body, { signal, timeoutMs }, (result) => this.#enter(result));
   }
 
   async joinLobby(codeOrId: string, { signal, timeoutMs, ...rest }: JoinLobbyOptions = {}): Promise<Lobby> {
     // It may be the lobby that is being left, and a new membership must not begin before the old one has ended.
     for (const { leaving } of [...this.#lobbies.values()]) if (leaving) await leaving;
-    const body = { ...rest, lobby: codeOrId };
+    const body = { ...rest, lobby: codeOrId, features: this.context.engine?.features };
     return this.context.requests.ask("join", body, { signal, timeoutMs }, (result) => this.#enter(result));
+  }
+
+  simulate(network: SimulatedNetwork | undefined): void {
+    this.context.simulator.set(network);
   }
 
   on<Name extends keyof ClientEvents>(event: Name, listener: ClientEvents[Name]): () => void {
@@ -58,6 +71,7 @@ export class PeerlaneClient implements Client {
   close(options?: WaitOptions): Promise<void> {
     this.#closing ??= Promise.all([...this.#lobbies.values()].map((lobby) => lobby.leave(options))).then(() => {
       this.context.session.close();
+      this.context.simulator.close();
       for (const lobby of this.#lobbies.values()) lobby.close();
     });
     return this.#closing;

@@ -25,6 +25,7 @@ export async function connectOn(
     name,
     relay,
   });
+  client.simulate(options.simulate);
   const { session } = client.context;
   await session.open(options);
   try {

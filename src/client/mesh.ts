@@ -21,6 +21,8 @@ const NO_LINK: LinkStats = {
   bytesSent: 0,
   bytesReceived: 0,
   badPackets: 0,
+  chunksSent: 0,
+  chunksResent: 0,
 };
 
 export class Mesh {

@@ -7,7 +7,7 @@ import type { Path, Route } from "../paths/path.ts";
 import { readSignal } from "../paths/signals.ts";
 import { encode } from "../protocol/codec.ts";
 import { DATAGRAM } from "../protocol/datagram.ts";
-import type { MemberView } from "../protocol/messages.ts";
+import type { Feature, MemberView } from "../protocol/messages.ts";
 import type { Outlet, Switchboard } from "../sockets/switchboard.ts";
 import { Alarm } from "./alarm.ts";
 import type { ClientContext } from "./context.ts";
@@ -49,16 +49,22 @@ export class Peer implements Outlet {
 
     const directOnly = me.relay === "never" || member.relay === "never";
     const directPossible = me.relay !== "always" && member.relay !== "always";
+    const shared = (feature: Feature): boolean => me.features.includes(feature) && member.features.includes(feature);
     const send = (bytes: Uint8Array): void => session.sendPacket([lobbyId, seat, bytes]);
     this.#webSocket = directOnly ? undefined : { kind: "websocket", relayed: false, writable: true, send };
     this.#chooser = new PathChooser(
       !directOnly,
-      { doubt: () => session.check(), rtt: (ms) => this.#link.recovery.rtt.sample(ms) },
+      {
+        probe: (path, bytes) => client.simulator.send(path, bytes),
+        doubt: () => session.check(),
+        rtt: (ms) => this.#link.recovery.rtt.sample(ms),
+      },
       performance.now(),
     );
     this.#dialer = new Dialer(
       {
-        engine: directOnly && !directPossible ? undefined : client.engine,
+        engine: shared("webrtc") && (directPossible || !directOnly) ? client.engine : undefined,
+        srtp: shared("srtp"),
         offerer: me.seat > seat,
         relayOnly: me.relay === "always",
         directOnly,
@@ -90,6 +96,7 @@ export class Peer implements Outlet {
       sendBudgetBytesPerSecond: this.#path ? Math.round(recovery.congestion.budgetBytesPerSecond) : 0,
       queuedBytes: outbox.lanes.reduce((sum, lane) => sum + lane.queuedBytes, 0),
       ...counts,
+      ...outbox.counts,
     };
   }
 
@@ -152,6 +159,7 @@ export class Peer implements Outlet {
     const now = performance.now();
     const link = this.#link;
     const chooser = this.#chooser;
+    const { simulator } = this.#context.client;
     chooser.advance(now);
     const { best, overlap, route } = chooser;
     if (best !== this.#path) link.onPathChange(chooser.rttMs);
@@ -162,8 +170,8 @@ export class Peer implements Outlet {
     while (canSend()) {
       const packet = link.poll(now);
       if (!packet) break;
-      if (best?.writable) best.send(packet);
-      overlap?.send(packet);
+      if (best?.writable) simulator.send(best, packet);
+      if (overlap) simulator.send(overlap, packet);
       if (packet[0] !== DATAGRAM.ack) chooser.onSent(now);
     }
     this.#alarm.at(Math.min(chooser.deadline, canSend() ? link.deadline : now + BLOCKED_RETRY_MS), now);

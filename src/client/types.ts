@@ -1,5 +1,6 @@
 // The public types of the client.
 import type { Route } from "../paths/path.ts";
+import type { SimulatedNetwork } from "../paths/simulator.ts";
 import type { PeerlaneError } from "../protocol/errors.ts";
 import type { Data, LeaveReason, RelayMode } from "../protocol/messages.ts";
 import type { Socket, SocketOptions } from "../sockets/socket.ts";
@@ -16,6 +17,8 @@ export interface ConnectOptions extends WaitOptions {
   relay?: RelayMode;
   /** Node only: the WebRTC implementation. By default node-datachannel, or werift where that does not load. */
   engine?: "node-datachannel" | "werift";
+  /** Starts with a simulated bad network; see `client.simulate`. */
+  simulate?: SimulatedNetwork;
   /** Node only: the one local address that WebRTC may use. */
   bindAddress?: string;
 }
@@ -50,6 +53,8 @@ export interface Client {
   createLobby(options?: CreateLobbyOptions): Promise<Lobby>;
   /** A code may be in either case, with spaces or dashes. Joining a lobby that you are in returns that lobby. */
   joinLobby(codeOrId: string, options?: JoinLobbyOptions): Promise<Lobby>;
+  /** Degrades what this client sends to other members, on every path, in place of any earlier setting. */
+  simulate(network: SimulatedNetwork | undefined): void;
   /** Returns the function that unsubscribes. */
   on<Name extends keyof ClientEvents>(event: Name, listener: ClientEvents[Name]): () => void;
   /** Leaves every lobby as `lobby.leave` does, then disconnects. Afterwards nothing keeps a Node process alive. */
@@ -89,6 +94,10 @@ export interface LinkStats {
   bytesReceived: number;
   /** Packets and messages from this member that were malformed or beyond a limit, and so dropped. */
   badPackets: number;
+  /** Pieces of reliable data, a packet's worth at most, sent for the first time. */
+  chunksSent: number;
+  /** Further copies of those pieces: early repeats and resends. */
+  chunksResent: number;
 }
 
 export interface LobbyEvents {

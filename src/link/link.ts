@@ -96,7 +96,7 @@ export class Link {
     const { congestion, probeAt } = this.recovery;
     const probe = now >= probeAt;
     if (probe || now >= congestion.sendAt) {
-      if (probe || this.#hasCargo) {
+      if (probe || now >= this.#cargoAt) {
         const packet = this.#numbered(probe, now);
         if (packet) return packet;
       }
@@ -112,7 +112,7 @@ export class Link {
   /** When `advance` and `poll` next have work, unless something is sent or received first. */
   get deadline(): number {
     const { congestion, lossAt, probeAt } = this.recovery;
-    return Math.min(this.#acks.deadline, lossAt, probeAt, this.#hasCargo ? congestion.sendAt : Infinity);
+    return Math.min(this.#acks.deadline, lossAt, probeAt, Math.max(this.#cargoAt, congestion.sendAt));
   }
 
   /** Packets travel another way from now on. */
@@ -120,8 +120,8 @@ export class Link {
     this.recovery.restart(rttMs);
   }
 
-  get #hasCargo(): boolean {
-    return this.outbox.ready || this.inbox.owesCredit;
+  get #cargoAt(): number {
+    return this.outbox.ready || this.inbox.owesCredit ? 0 : this.outbox.repeats.deadline;
   }
 
   #numbered(probe: boolean, now: number): Uint8Array | undefined {
@@ -131,7 +131,7 @@ export class Link {
     if (this.inbox.owesCredit) this.inbox.fill(out, cargo.credits);
     if (probe) this.outbox.fillProbe(out, cargo.chunks, now);
     // A probe takes nothing new: on a dead path that would only turn a queue into lost packets.
-    else this.outbox.fill(out, cargo.chunks, now);
+    else this.outbox.fill(out, cargo.chunks, this.recovery.loss, now);
     if (!probe && out.at === HEADER_BYTES) return undefined;
     if (this.#acks.deadline < Infinity) this.#addAck(now);
     this.recovery.onSent(out.at, cargo, probe, now);

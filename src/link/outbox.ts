@@ -1,15 +1,15 @@
 // Everything that one link has to send, and the choice of what goes into the next packet.
 import type { Writer } from "./bytes.ts";
 import { type Credit, MAX_LANES } from "./packet.ts";
+import { Repeats } from "./repeats.ts";
 import { type LaneSpec, type OutChunk, SendLane } from "./send-lane.ts";
 
 /** Less room than this holds no chunk worth looking for. */
 const MIN_ROOM = 12;
 
 export class Outbox {
-  /** Reliable chunks sent for the first time, and at all. */
-  reliableChunks = 0;
-  reliableSends = 0;
+  readonly counts = { chunksSent: 0, chunksResent: 0 };
+  readonly repeats = new Repeats();
   readonly #firstSequence: number;
   readonly #bySpec = new Map<LaneSpec, SendLane>();
   readonly #byId: SendLane[] = [];
@@ -48,8 +48,10 @@ export class Outbox {
     for (const lane of this.#turns) lane.expire(now);
   }
 
-  /** Writes as many chunks as fit, and adds them to `cargo`. */
-  fill(out: Writer, cargo: OutChunk[], now: number): void {
+  /** Writes as many chunks as fit, and adds them to `cargo`. `loss` is what the link has been losing. */
+  fill(out: Writer, cargo: OutChunk[], loss: number, now: number): void {
+    // Repeats go first, or a transfer would fill every packet and leave them no room.
+    this.repeats.fill(now, (chunk) => chunk.bytes <= out.room && this.#write(out, chunk, cargo, now));
     for (let turn = 0; turn < this.#turns.length && out.room >= MIN_ROOM; ) {
       const lane = this.#turns[turn] as SendLane;
       const chunk = lane.next(out.room);
@@ -57,7 +59,7 @@ export class Outbox {
         turn++;
         continue;
       }
-      if (chunk) this.write(out, chunk, cargo, now);
+      if (chunk && this.#write(out, chunk, cargo, now)) this.repeats.consider(chunk, loss);
       this.#turns.splice(turn, 1);
       this.#enlist(lane);
     }
@@ -66,20 +68,8 @@ export class Outbox {
   /** Adds a copy of what has waited longest for its acknowledgement, since that is most likely what went missing. */
   fillProbe(out: Writer, cargo: OutChunk[], now: number): void {
     for (const { oldestUnacknowledged: chunk } of this.#byId) {
-      if (chunk && chunk.copies > 0 && chunk.bytes <= out.room && !cargo.includes(chunk)) {
-        this.write(out, chunk, cargo, now);
-      }
+      if (chunk && chunk.copies > 0 && chunk.bytes <= out.room) this.#write(out, chunk, cargo, now);
     }
-  }
-
-  write(out: Writer, chunk: OutChunk, cargo: OutChunk[], now: number): void {
-    chunk.lane.write(out, chunk);
-    cargo.push(chunk);
-    chunk.copies++;
-    chunk.sentAt = now;
-    if (!chunk.lane.reliable) return;
-    if (chunk.sends++ === 0) this.reliableChunks++;
-    this.reliableSends++;
   }
 
   onAcknowledged(chunk: OutChunk): void {
@@ -98,6 +88,15 @@ export class Outbox {
     if (!lane) return;
     lane.onCredit(credit.limit);
     this.#enlist(lane);
+  }
+
+  #write(out: Writer, chunk: OutChunk, cargo: OutChunk[], now: number): true {
+    if (chunk.lane.reliable) this.counts[chunk.sentAt < 0 ? "chunksSent" : "chunksResent"]++;
+    chunk.lane.write(out, chunk);
+    cargo.push(chunk);
+    chunk.copies++;
+    chunk.sentAt = now;
+    return true;
   }
 
   #enlist(lane: SendLane): void {

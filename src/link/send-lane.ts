@@ -38,7 +38,7 @@ export interface OutChunk {
   acknowledged: boolean;
   /** Packets in flight that hold it. */
   copies: number;
-  sends: number;
+  /** When its latest copy left, or -1. */
   sentAt: number;
 }
 
@@ -163,8 +163,7 @@ export class SendLane {
       cost,
       acknowledged: false,
       copies: 0,
-      sends: 0,
-      sentAt: 0,
+      sentAt: -1,
     };
     if (this.reliable) this.#unacknowledged.push(chunk);
     else this.queuedBytes -= cost;

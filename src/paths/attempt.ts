@@ -89,16 +89,18 @@ export class Attempt implements Path {
   }
 
   async #connect(): Promise<void> {
-    const { number: attempt, offerer, relayOnly, directOnly } = this.#options;
+    const { number: attempt, offerer, relayOnly, directOnly, srtp } = this.#options;
     const all = await this.#options.iceServers();
     if (this.#closed) return;
     const iceServers = directOnly ? all.filter((server) => !server.credential) : all;
     const connection = await this.#engine.connect(
-      { offerer, relayOnly, iceServers },
+      { offerer, relayOnly, srtp, iceServers },
       {
         description: (full) => {
           const sdp = withoutAddresses(full);
-          this.#events.signal(offerer ? { type: "offer", attempt, sdp, directOnly } : { type: "answer", attempt, sdp });
+          this.#events.signal(
+            offerer ? { type: "offer", attempt, sdp, directOnly, srtp } : { type: "answer", attempt, sdp },
+          );
         },
         candidate: (line) => {
           const candidate = readCandidate(line);

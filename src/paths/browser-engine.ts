@@ -5,6 +5,7 @@ import { CHANNEL, type RtcConnection, type RtcEngine, type RtcEvents, type RtcOp
 const MAX_BUFFERED_BYTES = 3000;
 
 export const browserEngine: RtcEngine = {
+  features: ["webrtc"],
   loopback: false,
   mdns: true,
   connect: async (options, events) => connect(options, events),

@@ -1,5 +1,5 @@
 // Chooses the path for one link: probes them all, sends on the best, and overlaps the WebSocket when in doubt.
-// No clock and no sockets: the time comes in, and probes leave through the paths it is given.
+// No clock and no sockets: datagrams and the time go in, probes and the next deadline come out.
 import { Health } from "./health.ts";
 import type { Path, Route } from "./path.ts";
 import { readProbe, writeProbe } from "./probe.ts";
@@ -12,6 +12,7 @@ const MAX_RTT_MS = 5000;
 const RANK: Record<Route, number> = { direct: 0, turn: 1, websocket: 2, none: 3 };
 
 export interface ChooserEvents {
+  probe(path: Path, bytes: Uint8Array): void;
   /** A path stopped answering; if it is our own network that changed, the WebSocket is dead too. */
   doubt(): void;
   /** A round trip on the path in use. */
@@ -86,7 +87,7 @@ export class PathChooser {
     if (!probe) return false;
     if (health) health.remoteRelayed = probe.relayed;
     const rttMs = now - probe.sentAt;
-    if (!probe.pong) path.send(writeProbe({ pong: true, relayed: path.relayed, sentAt: probe.sentAt }));
+    if (!probe.pong) this.#events.probe(path, writeProbe({ pong: true, relayed: path.relayed, sentAt: probe.sentAt }));
     else if (health && rttMs >= 0 && rttMs < MAX_RTT_MS) {
       health.onPong(rttMs, !best || best.state === "doubt", now);
       if (health === best) this.#events.rtt(rttMs);
@@ -117,7 +118,7 @@ export class PathChooser {
     for (const health of this.#paths) {
       if (now < this.#pingAt(health)) continue;
       health.onPing(now);
-      health.path.send(writeProbe({ pong: false, relayed: health.path.relayed, sentAt: now }));
+      this.#events.probe(health.path, writeProbe({ pong: false, relayed: health.path.relayed, sentAt: now }));
     }
   }
 

@@ -25,6 +25,8 @@ const OFFER_BURST = 5;
 export interface DialerOptions {
   engine: RtcEngine | undefined;
   offerer: boolean;
+  /** Both sides have the feature. */
+  srtp: boolean;
   /** This side hides its address. */
   relayOnly: boolean;
   /** One of the two refuses relays. */
@@ -47,7 +49,8 @@ export class Dialer {
   #goal: "repair" | "improve" | undefined;
   #tries = { repair: 0, improve: 0 };
   #offersPaidUntil = 0;
-  #declined = false;
+  /** Set by a connection that opened and yet was never of use, so that the next one tries the data channel. */
+  #avoidSrtp = false;
   #closed = false;
   /** Cancels the try that waits for its time or its turn. */
   #scheduled: AbortController | undefined;
@@ -59,7 +62,10 @@ export class Dialer {
       ...events,
       closed: (attempt) => {
         this.#attempts.delete(attempt);
-        if (this.#pending === attempt) this.#pending = undefined;
+        if (this.#pending === attempt) {
+          this.#pending = undefined;
+          if (attempt.opened && this.#goal === "repair") this.#avoidSrtp = !this.#avoidSrtp;
+        }
         events.closed(attempt);
         this.#schedule();
       },
@@ -88,11 +94,7 @@ export class Dialer {
     if (signal.type === "offer") return this.#onOffer(signal);
     const attempt = [...this.#attempts].find(({ number }) => number === signal.attempt);
     if (signal.type === "candidate") attempt?.onCandidate(signal.candidate);
-    else if (signal.type === "answer") attempt?.onDescription(signal.sdp);
-    else if (attempt && !attempt.answered) {
-      this.#declined = true;
-      attempt.close();
-    }
+    else attempt?.onDescription(signal.sdp);
   }
 
   close(): void {
@@ -102,19 +104,18 @@ export class Dialer {
     for (const attempt of this.#attempts) attempt.close();
   }
 
-  #onOffer({ attempt, sdp, directOnly }: Signal & { type: "offer" }): void {
+  #onOffer({ attempt, sdp, directOnly, srtp }: Signal & { type: "offer" }): void {
     const { engine, offerer } = this.#options;
     const now = performance.now();
     if (offerer || attempt <= this.#number || this.#offersPaidUntil - now > OFFER_BURST * OFFER_COST_MS) return;
     this.#offersPaidUntil = Math.max(this.#offersPaidUntil, now) + OFFER_COST_MS;
-    if (engine) this.#start(engine, attempt, directOnly).onDescription(sdp);
-    else this.#events.signal({ type: "decline", attempt });
+    if (engine) this.#start(engine, attempt, directOnly, srtp).onDescription(sdp);
   }
 
   #schedule(): void {
     const { engine, offerer, handshakes } = this.#options;
     const goal = this.#goal;
-    if (!engine || !offerer || !goal || this.#declined || this.#closed || this.#pending || this.#scheduled) return;
+    if (!engine || !offerer || !goal || this.#closed || this.#pending || this.#scheduled) return;
     const waits = goal === "repair" ? REPAIR_WAITS_MS : IMPROVE_WAITS_MS;
     const waitMs = waits[Math.min(this.#tries[goal], waits.length - 1)] as number;
     const scheduled = new AbortController();
@@ -123,7 +124,7 @@ export class Dialer {
       if (scheduled.signal.aborted) return;
       this.#scheduled = undefined;
       this.#tries[goal]++;
-      await this.#turnOf(this.#start(engine, this.#number + 1, goal === "improve"));
+      await this.#turnOf(this.#start(engine, this.#number + 1, goal === "improve", !this.#avoidSrtp));
     };
     const timer = setTimeout(() => void handshakes.add(offer), waitMs * (0.75 + Math.random() / 2));
     scheduled.signal.addEventListener("abort", () => clearTimeout(timer));
@@ -136,11 +137,12 @@ export class Dialer {
     }
   }
 
-  #start(engine: RtcEngine, number: number, forDirect: boolean): Attempt {
+  #start(engine: RtcEngine, number: number, forDirect: boolean, withSrtp: boolean): Attempt {
     const { offerer, relayOnly, directOnly, iceServers } = this.#options;
     this.#pending?.close();
     this.#number = number;
-    const options = { number, offerer, relayOnly, directOnly: directOnly || forDirect, iceServers };
+    const srtp = this.#options.srtp && withSrtp;
+    const options = { number, offerer, srtp, relayOnly, directOnly: directOnly || forDirect, iceServers };
     const attempt = new Attempt(engine, options, this.#events);
     this.#attempts.add(attempt);
     this.#pending = attempt;

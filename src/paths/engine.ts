@@ -1,11 +1,13 @@
 // What the library needs from a WebRTC implementation: one connection that carries datagrams.
-import type { IceServer } from "../protocol/messages.ts";
+import type { Feature, IceServer } from "../protocol/messages.ts";
 
 export interface RtcOptions {
   offerer: boolean;
   iceServers: IceServer[];
   /** No packet may leave except to a TURN server. */
   relayOnly: boolean;
+  /** Both sides have the `srtp` feature, and use it on this connection. */
+  srtp: boolean;
 }
 
 /** Nothing is reported after `close`, nor before the connection has been handed to the caller. */
@@ -33,6 +35,7 @@ export interface RtcConnection {
 }
 
 export interface RtcEngine {
+  readonly features: Feature[];
   /** Whether candidates on 127.0.0.1 are of use: the engine is bound to it. */
   readonly loopback: boolean;
   /** Whether it can look up the `.local` names behind which browsers hide their addresses. */

@@ -4,21 +4,20 @@ import type { RtcEngine } from "./engine.ts";
 
 /** Each belongs to a numbered attempt, so that a late one cannot disturb the next. */
 export type Signal = { attempt: number } & (
-  | { type: "offer"; sdp: string; directOnly: boolean }
+  | { type: "offer"; sdp: string; directOnly: boolean; srtp: boolean }
   | { type: "answer"; sdp: string }
   | { type: "candidate"; candidate: string }
-  /** The answerer has no WebRTC. */
-  | { type: "decline" }
 );
 
 export function readSignal(bytes: Uint8Array): Signal | undefined {
   try {
-    const { type, attempt, sdp, candidate, directOnly } = decode(bytes) as Record<string, unknown>;
+    const { type, attempt, sdp, candidate, directOnly, srtp } = decode(bytes) as Record<string, unknown>;
     if (typeof attempt !== "number" || !Number.isSafeInteger(attempt)) return undefined;
-    if (type === "offer" && typeof sdp === "string") return { type, attempt, sdp, directOnly: directOnly === true };
+    if (type === "offer" && typeof sdp === "string")
+      return { type, attempt, sdp, directOnly: directOnly === true, srtp: srtp === true };
     if (type === "answer" && typeof sdp === "string") return { type, attempt, sdp };
     if (type === "candidate" && typeof candidate === "string") return { type, attempt, candidate };
-    return type === "decline" ? { type, attempt } : undefined;
+    return undefined;
   } catch {
     return undefined;
   }

@@ -11,6 +11,9 @@ export type RelayMode = "auto" | "always" | "never";
 /** Why a member is gone: it chose to go, it did not come back in time, or it was removed. */
 export type LeaveReason = "left" | "lost" | "kicked";
 
+/** What a member's engine can do. A pair uses what both have; names that a client does not know mean nothing to it. */
+export type Feature = "webrtc" | "srtp";
+
 export interface MemberView {
   id: string;
   /** Names one membership: counts up from 1 within a lobby and is never reused, so a rejoin gets a new one. */
@@ -20,6 +23,7 @@ export interface MemberView {
   /** False while the server holds the seat for a client whose connection dropped. */
   connected: boolean;
   relay: RelayMode;
+  features: readonly string[];
 }
 
 export interface LobbyView {
@@ -58,12 +62,12 @@ export interface IceGrant {
 /** Repeating any of these with the same request number, as a client does after a resume, is harmless. */
 export interface Requests {
   create: {
-    body: { maxMembers?: number; password?: string; data?: Data };
+    body: { maxMembers?: number; password?: string; data?: Data; features?: string[] };
     result: { lobby: LobbyView; ice: IceGrant };
   };
   join: {
     /** `lobby` is a lobby's id, or its code as a person typed it. */
-    body: { lobby: string; password?: string; data?: Data };
+    body: { lobby: string; password?: string; data?: Data; features?: string[] };
     result: { lobby: LobbyView; ice: IceGrant };
   };
   /** Does nothing unless the client still has that seat. */

@@ -31,7 +31,11 @@ class End {
       this.received.push({ name, number: new DataView(bytes.buffer).getUint32(0), bytes, at: time.now });
     };
     this.link = new Link({ listening: (name) => !this.deaf.has(name), deliver }, origin);
-    this.chooser = new PathChooser(true, { doubt() {}, rtt: (ms) => this.link.recovery.rtt.sample(ms) }, this.now);
+    this.chooser = new PathChooser(
+      true,
+      { probe: (path, bytes) => path.send(bytes), doubt() {}, rtt: (ms) => this.link.recovery.rtt.sample(ms) },
+      this.now,
+    );
   }
 
   get now() {

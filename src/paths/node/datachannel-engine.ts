@@ -2,6 +2,7 @@
 import type * as NodeDataChannel from "node-datachannel";
 import { CHANNEL, type RtcConnection, type RtcEngine, type RtcEvents, type RtcOptions } from "../engine.ts";
 import { udpServers } from "./ice-urls.ts";
+import { rtpPayload, SrtpTrack } from "./srtp-track.ts";
 import { FUNNEL_ADDRESS, openFunnel } from "./turn-funnel.ts";
 
 type Library = typeof NodeDataChannel;
@@ -9,11 +10,13 @@ type Library = typeof NodeDataChannel;
 /** With `maxRetransmits: 0` instead, loss makes SCTP queue for seconds; a lifetime also empties its queue. */
 const PACKET_LIFETIME_MS = 30;
 const MAX_TURN_SERVERS = 2;
+const RESOLVED = Promise.resolve();
 
 /** Rejects if the native module is missing or does not load here. */
 export async function loadDataChannelEngine(bindAddress: string | undefined): Promise<RtcEngine> {
   const library = await import("node-datachannel");
   return {
+    features: ["webrtc", "srtp"],
     loopback: bindAddress?.startsWith("127.") ?? false,
     // It would spend a thread on each name. A browser reaches us anyway, and so shows its address.
     mdns: false,
@@ -24,7 +27,7 @@ export async function loadDataChannelEngine(bindAddress: string | undefined): Pr
 async function connect(
   library: Library,
   bindAddress: string | undefined,
-  { offerer, iceServers, relayOnly }: RtcOptions,
+  { offerer, iceServers, relayOnly, srtp }: RtcOptions,
   events: RtcEvents,
 ): Promise<RtcConnection> {
   const { stun, turn } = udpServers(iceServers);
@@ -51,7 +54,7 @@ async function connect(
   const guarded =
     <Args extends unknown[]>(handler: (...args: Args) => void) =>
     (...args: Args): void =>
-      queueMicrotask(() => closed || handler(...args));
+      void RESOLVED.then(() => closed || handler(...args));
   peer.onLocalDescription(guarded((sdp) => events.description(sdp)));
   peer.onLocalCandidate(guarded((candidate) => events.candidate(candidate)));
   peer.onStateChange(guarded((state) => ["failed", "closed", "disconnected"].includes(state) && events.failed()));
@@ -73,16 +76,31 @@ async function connect(
   // Nothing reads a channel that the other side opens, so it would queue whatever it was sent.
   peer.onDataChannel((uninvited) => uninvited.close());
 
+  const media = srtp ? new SrtpTrack(library, peer, offerer) : undefined;
+  let onTrack: SrtpTrack | undefined;
+  media?.track.onOpen(
+    guarded(() => {
+      onTrack = media;
+      events.open();
+    }),
+  );
+  media?.track.onMessage(
+    guarded((rtp) => {
+      const packet = rtpPayload(rtp);
+      if (packet) events.message(packet);
+    }),
+  );
+
   const connection: RtcConnection = {
     get writable() {
-      return !closed && channel.bufferedAmount() === 0;
+      return !closed && (onTrack !== undefined || channel.bufferedAmount() === 0);
     },
     async accept(sdp) {
       peer.setRemoteDescription(sdp, offerer ? "answer" : "offer");
       if (!offerer) peer.setLocalDescription("answer");
     },
     addCandidate: (candidate) => ignoringErrors(() => peer.addRemoteCandidate(candidate, "")),
-    send: (bytes) => ignoringErrors(() => channel.sendMessageBinary(bytes)),
+    send: (bytes) => ignoringErrors(() => (onTrack ? onTrack.send(bytes) : channel.sendMessageBinary(bytes))),
     async relayed() {
       const pair = peer.getSelectedCandidatePair();
       return pair?.local.type === "relay" || pair?.remote.type === "relay";
@@ -90,6 +108,7 @@ async function connect(
     close() {
       if (closed) return;
       closed = true;
+      media?.track.close();
       channel.close();
       peer.close();
       funnel?.close();
