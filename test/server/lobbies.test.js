@@ -4,10 +4,10 @@ import { connect, kindOf, pair, RawClient, sayHello, serve } from "./raw-client.
 test("a joiner gets the whole lobby, and the creator hears of the join", async () => {
   const server = await serve();
   const a = await connect(server, { name: "blue" });
-  const b = await connect(server, { name: "red", relay: "always" });
+  const b = await connect(server, { name: "red", relay: "always", features: [] });
   const { id, code } = await a.create({ data: { map: "docks" } });
   expect(code).toMatch(/^[2-9A-HJKMNP-Z]{6}$/);
-  const red = { id: b.id, seat: 2, name: "red", data: { team: 1 }, connected: true, relay: "always" };
+  const red = { id: b.id, seat: 2, name: "red", data: { team: 1 }, connected: true, relay: "always", features: [] };
   expect(await b.join(code, { data: { team: 1 } })).toEqual({
     id,
     code,
@@ -16,7 +16,10 @@ test("a joiner gets the whole lobby, and the creator hears of the join", async (
     data: { map: "docks" },
     owner: a.id,
     host: { id: a.id, term: 1 },
-    members: [{ id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [] }, red],
+    members: [
+      { id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [], features: [] },
+      red,
+    ],
   });
   expect(await a.next("update")).toMatchObject({ lobby: id, revision: 2, events: [{ type: "join", member: red }] });
 });
