@@ -2,6 +2,8 @@
 import { PeerlaneError } from "../protocol/errors.ts";
 import type { Data, LeaveReason, LobbyEvent, LobbyView, MemberView } from "../protocol/messages.ts";
 import { Emitter } from "../sockets/emitter.ts";
+import { Requests } from "../sockets/requests/requests.ts";
+import type { MemberAnswer, RequestHandler } from "../sockets/requests/types.ts";
 import type { Socket, SocketOptions } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
@@ -26,6 +28,7 @@ export class ClientLobby implements Lobby {
   readonly #client: ClientContext;
   readonly #mesh: Mesh;
   readonly #departures: Departures;
+  readonly #requests: Requests;
   readonly #events = new Emitter<LobbyEvents>();
   #revision: number;
 
@@ -42,6 +45,7 @@ export class ClientLobby implements Lobby {
     const me = view.members.find(({ id }) => id === this.me) as MemberView;
     this.seat = me.seat;
     this.#mesh = new Mesh(client, view.id, me, (id, route) => this.#events.emit("route", id, route));
+    this.#requests = new Requests(this.#mesh.switchboard, this.me, this.members);
     this.#departures = new Departures(client, this.#mesh, (id, reason) => this.#apply([{ type: "leave", id, reason }]));
     for (const member of view.members) this.#add(member);
     this.onConnectionChange();
@@ -57,6 +61,18 @@ export class ClientLobby implements Lobby {
 
   socket<T>(name: string, options?: SocketOptions): Socket<T> {
     return this.#mesh.switchboard.socket(name, options);
+  }
+
+  handle<Body, Answer>(name: string, handler: RequestHandler<Body, Answer>): () => void {
+    return this.#requests.handle(name, handler);
+  }
+
+  request<Answer>(memberId: string, name: string, body?: unknown, options?: WaitOptions): Promise<Answer> {
+    return this.#requests.request(memberId, name, body, options);
+  }
+
+  requestAll<Answer>(name: string, body?: unknown, options?: WaitOptions): AsyncIterable<MemberAnswer<Answer>> {
+    return this.#requests.requestAll(name, body, options);
   }
 
   link(memberId: string): LinkStats {
@@ -100,6 +116,7 @@ export class ClientLobby implements Lobby {
     this.closed = true;
     this.#departures.stop();
     this.#mesh.close();
+    this.#requests.close();
     this.#events.emit("close", this.leaving ? undefined : error);
   }
 
@@ -155,6 +172,7 @@ export class ClientLobby implements Lobby {
     const given = this.#departures.saidGoodbye(id) ? "left" : reason;
     this.members.delete(id);
     this.#mesh.remove(id);
+    this.#requests.remove(id);
     return () => this.#events.emit("leave", member, given);
   }
 }

@@ -3,6 +3,7 @@ import type { Route } from "../paths/path.ts";
 import type { SimulatedNetwork } from "../paths/simulator.ts";
 import type { PeerlaneError } from "../protocol/errors.ts";
 import type { Data, LeaveReason, RelayMode } from "../protocol/messages.ts";
+import type { MemberAnswer, RequestHandler } from "../sockets/requests/types.ts";
 import type { Socket, SocketOptions } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 
@@ -133,6 +134,24 @@ export interface Lobby {
   on<Name extends keyof LobbyEvents>(event: Name, listener: LobbyEvents[Name]): () => void;
   /** Opens the socket of this name, or returns it if it is open. */
   socket<T = unknown>(name: string, options?: SocketOptions): Socket<T>;
+  /** Answers the requests of this name. Returns the function that stops. Throws `conflict` if the name is taken. */
+  handle<Body = unknown, Answer = unknown>(name: string, handler: RequestHandler<Body, Answer>): () => void;
+  /**
+   * Asks a member, or yourself. An async iterable as body or answer is streamed. The deadline, 10 s by default, starts
+   * again whenever a stream moves. Fails with `handler_failed` if the handler throws, or `no_handler`.
+   */
+  request<Answer = unknown, Body = unknown>(
+    memberId: string,
+    name: string,
+    body?: Body,
+    options?: WaitOptions,
+  ): Promise<Answer>;
+  /** Asks every other member, and yields one result for each as they arrive. Leaving the loop cancels the rest. */
+  requestAll<Answer = unknown, Body = unknown>(
+    name: string,
+    body?: Body,
+    options?: WaitOptions,
+  ): AsyncIterable<MemberAnswer<Answer>>;
   /** For an id that is not in the lobby the route is `"none"`; for your own it is `"direct"`. */
   link(memberId: string): LinkStats;
   /**

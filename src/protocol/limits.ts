@@ -27,3 +27,20 @@ export const LIMITS = {
   dataDepth: 8,
   meshMembers: 32,
 } as const;
+
+/** The bounds of `lobby.request`, each for one pair of members. */
+export const REQUEST_LIMITS = {
+  /** Requests under way to a member; more wait their turn. */
+  outgoing: 64,
+  /** Requests being served for a member. Above `outgoing`, because a cancelled handler may still be running. */
+  incoming: 128,
+  pieceBytes: 16 * KiB,
+  /** How far a stream may run ahead of its reader. */
+  windowBytes: 512 * KiB,
+  minPieceCost: 2 * KiB,
+  /** Values of more than one piece, for bodies and again for answers. */
+  assemblyBytes: 32 * MiB,
+  /** Control messages kept while the link's queue is full. */
+  backlog: 1024,
+  errorLength: 1024,
+} as const;

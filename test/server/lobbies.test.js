@@ -16,10 +16,7 @@ test("a joiner gets the whole lobby, and the creator hears of the join", async (
     data: { map: "docks" },
     owner: a.id,
     host: { id: a.id, term: 1 },
-    members: [
-      { id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [], features: [] },
-      red,
-    ],
+    members: [{ id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [] }, red],
   });
   expect(await a.next("update")).toMatchObject({ lobby: id, revision: 2, events: [{ type: "join", member: red }] });
 });

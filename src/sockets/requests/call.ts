@@ -1,0 +1,326 @@
+// One request as either end sees it: a payload going out, a payload coming in, and the credit that paces both.
+import { type ErrorCode, PeerlaneError } from "../../protocol/errors.ts";
+import { LIMITS, REQUEST_LIMITS } from "../../protocol/limits.ts";
+import { reportListenerError } from "../emitter.ts";
+import { wait } from "../wait.ts";
+import type { Budget } from "./budget.ts";
+import * as wire from "./wire.ts";
+
+const { pieceBytes, windowBytes } = REQUEST_LIMITS;
+/** The codes that each end may claim. Any other would pass for a failure of this client's own. */
+const CALLER_CODES: unknown[] = ["aborted", "timeout"];
+const HANDLER_CODES: unknown[] = ["handler_failed", "no_handler", "rate_limited"];
+const DONE = { done: true, value: undefined } as const;
+
+/** What a call needs from the exchange with its member. */
+export interface Line {
+  /** Returns false if the message had to be dropped. */
+  post(message: wire.Message): boolean;
+  /** Sends on the bulk socket once that has room. */
+  pour(message: wire.Message, signal: AbortSignal): Promise<void>;
+  /** The other end has nothing more to say about this call. */
+  forget(call: Call): void;
+}
+
+export class Call {
+  /** Positive at the caller, negative at the handler. */
+  readonly id: number;
+  /** How long a wait for the other end may last while no stream moves. */
+  timeoutMs: number | undefined;
+  /** Run when the call ends, however it ends. */
+  readonly cleanUps = new Set<() => void>();
+  readonly #line: Line;
+  readonly #memory: Budget;
+  readonly #aborter = new AbortController();
+  readonly #waiters = new Set<() => void>();
+  readonly #pieces: [bytes: Uint8Array, valueBytes: number][] = [];
+  #giveBack: (() => void) | undefined;
+  #opened: boolean;
+  #over = false;
+  #movedAt = performance.now();
+  #streaming = false;
+  /** Whether the other end's reader has stopped, and whether this end's has. */
+  #stopped = false;
+  #returned = false;
+  /** What this end may still send, and what it has let the other send. */
+  #credit = 0;
+  #granted = 0;
+  #head: Uint8Array | number | undefined;
+  #end: { error?: PeerlaneError } | undefined;
+
+  constructor(id: number, line: Line, memory: Budget) {
+    this.id = id;
+    this.#line = line;
+    this.#memory = memory;
+    this.#opened = id < 0;
+  }
+
+  get signal(): AbortSignal {
+    return this.#aborter.signal;
+  }
+
+  finish(): void {
+    if (this.#over) return;
+    this.#over = true;
+    this.#pieces.length = 0;
+    this.#line.forget(this);
+    for (const cleanUp of this.cleanUps) cleanUp();
+    if (this.id > 0) this.release();
+    this.wake();
+  }
+
+  /** Gives back the memory of the value last read. A handler keeps its body's until it returns, cancelled or not. */
+  release(): void {
+    this.#giveBack?.();
+  }
+
+  /** Ends the call with `error`. With a `code`, the other end hears of it. */
+  fail(error: unknown, code?: ErrorCode, text = wire.textOf(error)): void {
+    if (this.#over) return;
+    if (code && this.#opened) this.#line.post([wire.FAIL, this.id, code, text]);
+    this.finish();
+    this.#aborter.abort(error);
+  }
+
+  /** Fails the call for a reason of this end's. */
+  abandon(error: unknown): void {
+    if (this.id < 0) this.fail(error, "handler_failed");
+    else if (error instanceof PeerlaneError && error.code === "timeout") this.fail(error, "timeout");
+    else this.fail(error, "aborted", "The caller gave up the request.");
+  }
+
+  wake(): void {
+    for (const check of this.#waiters) check();
+  }
+
+  /** Waits for a condition. Throws if the call ends first, or if nothing moves for `ms`. */
+  async until(condition: () => unknown, ms?: number): Promise<void> {
+    // A value has one deadline for all of its pieces. A stream's starts again with each wait.
+    const since = this.#head === wire.STREAM ? performance.now() : 0;
+    while (!this.#over && !condition()) {
+      const left = Math.max(since, this.#movedAt) + (ms ?? Infinity) - performance.now();
+      const error = (): PeerlaneError =>
+        new PeerlaneError("timeout", `No answer for ${ms} ms. Raise timeoutMs if the handler needs longer.`);
+      if (left <= 0) throw error();
+      // When this wait runs out a stream may have moved meanwhile, so the loop decides.
+      await wait<void>({}, { defaultMs: left, error }, (resolve) => {
+        const check = (): void => void ((this.#over || condition()) && resolve());
+        this.#waiters.add(check);
+        return () => this.#waiters.delete(check);
+      }).catch(() => {});
+    }
+    this.#throwIfOver();
+  }
+
+  #throwIfOver(): void {
+    if (this.signal.aborted) throw this.signal.reason;
+    if (this.#over) throw new PeerlaneError("closed", "This request is over. Read its body before answering.");
+  }
+
+  /** Takes a message from the other end, with fields that nobody has checked. */
+  receive(type: unknown, a: unknown, b: unknown): void {
+    const flowing = typeof this.#head === "number" && !this.#end;
+    if (type === wire.FAIL) {
+      const known = (this.id < 0 ? CALLER_CODES : HANDLER_CODES).includes(a);
+      this.fail(new PeerlaneError(known ? (a as ErrorCode) : "protocol_error", wire.textOf(b)));
+    } else if (type === (this.id < 0 ? wire.OPEN : wire.ANSWER)) {
+      const valid = a === wire.LARGE || a === wire.STREAM || (wire.isBytes(a) && a.length <= pieceBytes);
+      if (!valid || this.#head !== undefined || !this.#opened) this.#violated();
+      else this.#head = a;
+      if (this.id > 0 && wire.isBytes(a)) this.#line.forget(this);
+    } else if (type === wire.CREDIT) {
+      if (wire.isCount(a) && this.#credit + a <= windowBytes) this.#credit += a;
+      else this.#violated();
+      if (this.#streaming) this.#movedAt = performance.now();
+    } else if (type === wire.STOP) {
+      this.#stopped = true;
+    } else if (type === wire.PIECE) {
+      const valid = wire.isBytes(a) && a.length <= pieceBytes && wire.isCount(b) && b <= LIMITS.reliableMessageBytes;
+      if (!valid || !flowing || this.#granted <= 0) this.#violated();
+      else {
+        this.#granted -= wire.cost(a);
+        this.#pieces.push([a, b]);
+      }
+    } else if (type === wire.END) {
+      if (!flowing) this.#violated();
+      this.#end = a == null ? {} : { error: new PeerlaneError("handler_failed", wire.textOf(a)) };
+      if (this.id < 0 && a != null) this.#violated();
+      // What has arrived in full stays readable, even if its sender leaves.
+      if (this.id > 0) this.#line.forget(this);
+    }
+    this.wake();
+  }
+
+  /** Sends the body with its handler's `name`, or the answer. Never rejects: a failure ends the call. */
+  async send(source: wire.Source, name?: string): Promise<void> {
+    const stream = wire.isBytes(source) ? undefined : source;
+    const head = wire.isBytes(source) ? (source.length > pieceBytes ? wire.LARGE : source) : wire.STREAM;
+    try {
+      if (this.#over) return;
+      this.#opened = true;
+      this.#streaming = head === wire.STREAM;
+      this.#post(name ? [wire.OPEN, this.id, head, name] : [wire.ANSWER, this.id, head]);
+      if (head === source) return;
+      let failure: string | undefined;
+      if (!stream) await this.#sendValue(source as Uint8Array);
+      // Credit comes first even for an empty stream, since the bulk socket could overtake the head.
+      while (stream && (await this.#maySend())) {
+        let bytes: Uint8Array;
+        try {
+          const item = await stream.next();
+          if (item.done) break;
+          bytes = wire.pack(item.value);
+        } catch (error) {
+          if (name) throw error;
+          failure = wire.textOf(error);
+          break;
+        }
+        await this.#sendValue(bytes);
+        this.#movedAt = performance.now();
+      }
+      if (!this.#stopped && !this.#over) await this.#line.pour([wire.END, this.id, failure], this.signal);
+    } catch (error) {
+      this.abandon(error);
+    }
+  }
+
+  /** Sees to it that a stream's producer is told, once, when nobody wants more of it. */
+  own(source: wire.Source): void {
+    if (wire.isBytes(source)) return;
+    const check = (): void => {
+      if (!this.#over && !this.#stopped) return;
+      this.#waiters.delete(check);
+      // Later, so that the producer's code never runs in the middle of ours.
+      Promise.resolve()
+        .then(() => source.return?.())
+        .catch((error) => error === this.signal.reason || reportListenerError(error));
+    };
+    this.#waiters.add(check);
+    check();
+  }
+
+  /** The other end's payload: a value, or an async iterable. At the caller, its end is the end of the call. */
+  read(): Promise<unknown> {
+    return this.#guard(async () => {
+      await this.until(() => this.#head !== undefined, this.timeoutMs);
+      const head = this.#head;
+      if (head === wire.STREAM) return this.#iterate();
+      if (head === wire.LARGE) this.#grant(windowBytes);
+      const bytes = wire.isBytes(head) ? head : await this.#readValue();
+      if (!bytes) throw wire.violation();
+      const value = wire.unpack(bytes);
+      if (this.id > 0) this.finish();
+      return value;
+    });
+  }
+
+  /** Written by hand because a generator could not be cancelled before its first item or while it waits. */
+  #iterate(): AsyncIterableIterator<unknown> {
+    let started = false;
+    let done = false;
+    let turn: Promise<unknown> = Promise.resolve();
+    const pull = async (): Promise<IteratorResult<unknown>> => {
+      if (done) return DONE;
+      if (!started) this.#grant(windowBytes);
+      started = true;
+      try {
+        const bytes = await this.#readValue();
+        if (bytes) return { done: false, value: wire.unpack(bytes) };
+      } catch (error) {
+        if (done) return DONE;
+        done = true;
+        throw error;
+      }
+      done = true;
+      if (this.id > 0) this.finish();
+      if (this.#end?.error) throw this.#end.error;
+      return DONE;
+    };
+    const iterator: AsyncIterableIterator<unknown> = {
+      [Symbol.asyncIterator]: () => iterator,
+      next: () => {
+        const result = turn.then(() => this.#guard(pull));
+        turn = result.catch(() => {});
+        return result;
+      },
+      return: async () => {
+        if (this.id > 0) this.abandon(new PeerlaneError("aborted", "The stream was closed."));
+        else if (!done) this.#post([wire.STOP, this.id]);
+        done = true;
+        this.#returned = true;
+        this.wake();
+        return DONE;
+      },
+    };
+    return iterator;
+  }
+
+  async #guard<T>(read: () => Promise<T>): Promise<T> {
+    try {
+      return await read();
+    } catch (error) {
+      if (error instanceof PeerlaneError && error.code === "protocol_error") this.#violated();
+      else this.abandon(error);
+      throw error;
+    }
+  }
+
+  /** The next whole value, or undefined at the end. */
+  async #readValue(): Promise<Uint8Array | undefined> {
+    const arrival = (): Promise<void> =>
+      this.until(() => this.#pieces.length > 0 || this.#end || this.#returned, this.timeoutMs);
+    await arrival();
+    // The call may have ended since the wait did, and that must not look like the end of the stream.
+    this.#throwIfOver();
+    const size = this.#pieces[0]?.[1];
+    if (!size || this.#returned) return undefined;
+    if (size > pieceBytes) {
+      let granted = false;
+      this.#giveBack = this.#memory.take(size, () => {
+        granted = true;
+        this.wake();
+      });
+      await this.until(() => granted, this.timeoutMs);
+    }
+    const value = new Uint8Array(size);
+    for (let at = 0; at < size; at += pieceBytes) {
+      if (at > 0) await arrival();
+      this.#throwIfOver();
+      if (this.#returned) return undefined;
+      const piece = this.#pieces.shift()?.[0];
+      if (piece?.length !== Math.min(pieceBytes, size - at)) throw wire.violation();
+      value.set(piece, at);
+      this.#grant(wire.cost(piece));
+    }
+    if (this.#head === wire.STREAM) this.release();
+    return value;
+  }
+
+  async #maySend(): Promise<boolean> {
+    await this.until(() => this.#credit > 0 || this.#stopped);
+    return !this.#stopped;
+  }
+
+  async #sendValue(bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length && (await this.#maySend()); at += pieceBytes) {
+      const piece = bytes.subarray(at, at + pieceBytes);
+      this.#credit -= wire.cost(piece);
+      await this.#line.pour([wire.PIECE, this.id, piece, bytes.length], this.signal);
+    }
+  }
+
+  #grant(amount: number): void {
+    if (this.#end) return;
+    this.#granted += amount;
+    this.#post([wire.CREDIT, this.id, amount]);
+  }
+
+  #post(message: wire.Message): void {
+    if (this.#over || this.#line.post(message)) return;
+    this.fail(new PeerlaneError("queue_full", "This member is not taking what is sent to it. Try again later."));
+  }
+
+  #violated(): void {
+    this.fail(wire.violation(), "protocol_error", "The other end refused a malformed request message.");
+  }
+}
