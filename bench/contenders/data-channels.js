@@ -1,0 +1,20 @@
+// Raw WebRTC data channels with nothing on top, by each engine.
+import { nodePlayer } from "../players.js";
+
+async function connect(sender, receiver, { channels, stun }) {
+  const offer = await sender.call("describe", { channels, stun });
+  const answer = await receiver.call("describe", { channels, stun, offer });
+  await Promise.all([sender.call("open", { answer }), receiver.call("open", {})]);
+  await Promise.all([sender.call("listen"), receiver.call("listen")]);
+}
+
+export const nodeDatachannel = {
+  name: "node-datachannel",
+  start: (host) => nodePlayer(host, "node-datachannel"),
+  connect,
+};
+
+export const werift = { name: "werift", start: (host) => nodePlayer(host, "werift"), connect };
+
+/** Chromium's own channel, received by node-datachannel. */
+export const chromiumChannel = { ...nodeDatachannel, name: "raw-channel", inChromium: "rtc" };
