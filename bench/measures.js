@@ -1,8 +1,8 @@
 // The measurements that rows share, made on a connected pair of players.
 import { setTimeout as sleep } from "node:timers/promises";
 
-export const FRAMES_PER_SECOND = 60;
-const WARM_UP_SECONDS = 2;
+const FRAMES_PER_SECOND = 60;
+export const WARM_UP_SECONDS = 2;
 /** How long stragglers have to arrive. */
 const GRACE_MS = { reliable: 4000, unreliable: 1000 };
 
@@ -42,12 +42,12 @@ export async function measureStream({ sender, receiver }, { seconds, bytes, perF
   };
 }
 
-/** How fast the counter `bulk` grows in what `tally` resolves to, over `seconds`. */
-export async function measureRate(tally, seconds) {
+/** How fast a counter grows in what `tally` resolves to, over `seconds`. */
+export async function measureRate(tally, seconds, counter = "bulk") {
   const before = await tally();
   await sleep(seconds * 1000);
   const after = await tally();
-  return ((after.bulk - before.bulk) * 1000) / (after.at - before.at);
+  return ((after[counter] - before[counter]) * 1000) / (after.at - before.at);
 }
 
 /** Keeps the channel "bulk" full for the length of `work`. Resolves to its `result` and the number `sent`. */

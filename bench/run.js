@@ -9,7 +9,7 @@ import { describeMachine } from "./report/machine.js";
  * @property {number} order Its place among the rows.
  * @property {string} title
  * @property {string} method A paragraph for docs/performance.md.
- * @property {number} seconds How long a measurement lasts.
+ * @property {number} [seconds] How long a measurement lasts, unless it is a fixed piece of work.
  * @property {boolean} [together] The trials are light enough to be measured at the same time.
  * @property {boolean} [lab] False if it needs no lab.
  * @property {{ name: string, needs?: string[] }[]} contenders `needs` lists Debian packages.
@@ -37,7 +37,7 @@ export function trialsOf(row, { only, case: prefix = "" }) {
 }
 
 export async function runRow(row, options, progress) {
-  const seconds = options.seconds ?? row.seconds;
+  const seconds = row.seconds && (options.seconds ?? row.seconds);
   const trials = trialsOf(row, options);
   for (const trial of trials) {
     const needs = [...(trial.settings.needs ?? []), ...(trial.contender.needs ?? [])];
@@ -76,7 +76,7 @@ async function runBatch(row, batch, seconds, progress) {
 
 /** One contender's failure is noted in its trial and leaves the others running. */
 async function attempt(trial, seconds, step) {
-  const limit = seconds + PATIENCE_SECONDS;
+  const limit = (seconds ?? 0) + PATIENCE_SECONDS;
   let timer;
   const stuck = new Promise((_, reject) => {
     timer = setTimeout(() => reject(new Error(`Not finished after ${limit} s.`)), limit * 1000);

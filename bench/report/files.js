@@ -62,6 +62,7 @@ function machines(results) {
 }
 
 function section(row, result) {
+  const length = result.seconds === row.seconds ? "" : ` --seconds ${result.seconds}`;
   const image = (figure) => `![${row.title}: ${row.figures[figure]}](performance/${chartFile(row, figure)})`;
   return [
     `## ${row.title}`,
@@ -69,7 +70,7 @@ function section(row, result) {
     markdownTable(targetTable(result)),
     ...(row.charts ?? []).map(image),
     markdownTable(figureTable(row, result)),
-    `\`npm run bench -- ${row.name} --seconds ${result.seconds}\`, ${result.date.slice(0, 10)}.`,
+    `\`npm run bench -- ${row.name}${length}\`, ${result.date.slice(0, 10)}.`,
   ]
     .filter(Boolean)
     .join("\n\n");

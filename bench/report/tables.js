@@ -48,6 +48,10 @@ export function terminalText(row, result) {
     return error ? `  FAILED ${contender}, ${name}: ${error}` : [];
   });
   const tables = [figureTable(row, result), targetTable(result)].map(terminalTable);
-  const parts = [`${row.name}: ${row.title} (${result.seconds} s)`, ...tables, [...new Set(notes)].join("\n")];
+  const parts = [
+    `${row.name}: ${row.title}${result.seconds ? ` (${result.seconds} s)` : ""}`,
+    ...tables,
+    [...new Set(notes)].join("\n"),
+  ];
   return `${parts.filter(Boolean).join("\n\n")}\n`;
 }

@@ -1,0 +1,22 @@
+// The slow link that the rows "bottleneck" and "fairness" share.
+import { measureRate, WARM_UP_SECONDS } from "./measures.js";
+import { FAR_MS } from "./players.js";
+
+const BITS_PER_SECOND = 10e6;
+export const BULK_BYTES = 16384;
+export const RAMP_UP_MS = WARM_UP_SECONDS * 1000;
+
+// The delay comes before the bottleneck. Otherwise the kernel would hold a sender back while its packets wait in the
+// queue, which no distant router can do.
+const withQueue = (queueMs) => ({
+  senderConditions: { delayMs: FAR_MS },
+  conditions: { bitsPerSecond: BITS_PER_SECOND, queueMs },
+});
+
+export const bottleneckCases = { "50 ms queue": withQueue(50), "200 ms queue": withQueue(200) };
+
+/** The share of the bottleneck that the bulk payload reaching `receiver` takes over the next `seconds`. */
+export async function bulkPercent(receiver, seconds) {
+  const bytesPerSecond = await measureRate(() => receiver.call("tally"), seconds, "bulkBytes");
+  return (100 * 8 * bytesPerSecond) / BITS_PER_SECOND;
+}

@@ -1,0 +1,52 @@
+// Whether a bulk transfer fills a slow link without delaying the game's own messages.
+import { setTimeout as sleep } from "node:timers/promises";
+import { BULK_BYTES, bottleneckCases, bulkPercent, RAMP_UP_MS } from "../bottleneck.js";
+import { nodeDatachannel } from "../contenders/data-channels.js";
+import { peerlane } from "../contenders/peerlane.js";
+import { measureStream, whileFlooding } from "../measures.js";
+import { connectPair } from "../players.js";
+
+const QUIET_SECONDS = 3;
+
+export default {
+  order: 40,
+  title: "A download beside the game",
+  method: `A far link with a 10 Mbit/s \`tc tbf\` bottleneck. A high-priority socket sends reliable 100 B messages at 60 Hz,
+first alone and then while a low-priority socket is kept full. The share filled counts the download's payload only.
+node-datachannel uses two channels, and has no priorities.`,
+  seconds: 10,
+  together: true,
+  contenders: [peerlane, nodeDatachannel],
+  cases: bottleneckCases,
+  async prepare(trial) {
+    const { seconds } = trial;
+    const pair = await connectPair(trial, {
+      game: { delivery: "reliable", priority: "high" },
+      bulk: { delivery: "reliable", priority: "low" },
+    });
+    return async () => {
+      const quiet = await measureStream(pair, { seconds: Math.min(seconds, QUIET_SECONDS), bytes: 100 });
+      const { result } = await whileFlooding(pair.sender, BULK_BYTES, () =>
+        Promise.all([
+          measureStream(pair, { seconds, bytes: 100 }),
+          sleep(RAMP_UP_MS).then(() => bulkPercent(pair.receiver, seconds)),
+        ]),
+      );
+      const [{ p99Ms, arrivedPercent }, filledPercent] = result;
+      return { filledPercent, quietP99Ms: quiet.p99Ms, p99Ms, riseMs: p99Ms - quiet.p99Ms, arrivedPercent };
+    };
+  },
+  figures: {
+    filledPercent: "Filled, %",
+    quietP99Ms: "p99 alone, ms",
+    p99Ms: "p99 beside it, ms",
+    riseMs: "Rise in p99, ms",
+    arrivedPercent: "Arrived, %",
+  },
+  charts: ["riseMs"],
+  targets: Object.keys(bottleneckCases).flatMap((name) => [
+    { title: `Filled, ${name}, %`, value: (of) => of(name).filledPercent, atLeast: 80 },
+    { title: `Rise in p99, ${name}, ms`, value: (of) => of(name).riseMs, atMost: 50 },
+    { title: `Game messages arrived, ${name}, %`, value: (of) => of(name).arrivedPercent, atLeast: 100 },
+  ]),
+};
