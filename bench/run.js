@@ -10,7 +10,8 @@ import { describeMachine } from "./report/machine.js";
  * @property {string} title
  * @property {string} method A paragraph for docs/performance.md.
  * @property {number} [seconds] How long a measurement lasts, unless it is a fixed piece of work.
- * @property {boolean} [together] The trials are light enough to be measured at the same time.
+ * @property {boolean} [together] The contenders of a case are light enough to be measured at the same time. More
+ *   than that would keep two cores so busy that the figures would show the scheduler.
  * @property {boolean} [lab] False if it needs no lab.
  * @property {{ name: string, needs?: string[] }[]} contenders `needs` lists Debian packages.
  * @property {Record<string, object>} cases Settings by name. They may have `needs` and `contenders` of their own.
@@ -44,7 +45,10 @@ export async function runRow(row, options, progress) {
     if (row.lab !== false) trial.skipped = whyNoLab(needs);
   }
   const runnable = trials.filter((trial) => !trial.skipped);
-  const batches = row.together && runnable.length > 0 ? [runnable] : runnable.map((trial) => [trial]);
+  const cases = [...new Set(runnable.map(({ name }) => name))];
+  const batches = row.together
+    ? cases.map((name) => runnable.filter((trial) => trial.name === name))
+    : runnable.map((trial) => [trial]);
   for (const batch of batches) await runBatch(row, batch, seconds, progress);
 
   const outcomes = trials.map(({ name, contender, figures, skipped, error }) => {
@@ -56,7 +60,7 @@ export async function runRow(row, options, progress) {
 
 /** Each batch has a lab of its own, whose closing ends every process that the batch started. */
 async function runBatch(row, batch, seconds, progress) {
-  const what = batch.length > 1 ? `${batch.length} trials` : `${batch[0].contender.name}, ${batch[0].name}`;
+  const what = batch.length > 1 ? batch[0].name : `${batch[0].contender.name}, ${batch[0].name}`;
   progress.step(`preparing ${what}`);
   const lab = row.lab === false ? undefined : await createLab();
   try {

@@ -12,7 +12,7 @@ export default {
   title: "Reliable messages under loss",
   method: `100 B at 60 Hz, reliable and in order, on a far link. Bursty loss is 5%, in runs of 3 packets on average.
 Sends a payload and link bytes a message come from \`lobby.link()\`; the bytes include Peerlane's own headers.`,
-  seconds: 30,
+  seconds: 20,
   together: true,
   contenders: [peerlane, enet, nodeDatachannel, werift],
   cases: {

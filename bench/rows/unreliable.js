@@ -13,7 +13,7 @@ export default {
   title: "Unreliable messages under loss",
   method: `Three 1,000 B messages a frame at 60 Hz, on a far link. Raw data channels are unordered with
 \`maxRetransmits: 0\`, and ENet's packets are unsequenced. What is still queued 1 s after the last send counts as lost.`,
-  seconds: 30,
+  seconds: 15,
   together: true,
   contenders: [peerlane, udp, enet, nodeDatachannel, werift],
   cases: {
