@@ -46,6 +46,9 @@ if (stranger) command.error(`No row has a contender "${stranger}".`);
 const rows = named.filter((row) => trialsOf(row, options).length > 0);
 if (rows.length === 0) command.error("--only and --case leave nothing to run in these rows.");
 
+// Playwright would take this signal and let the run go on.
+process.once("SIGTERM", () => process.exit(143));
+
 const progress = new Progress(rows.length);
 const results = {};
 for (const row of rows) {

@@ -2,6 +2,5 @@
 
 /** A sender waits while more than this is buffered. */
 export const BUFFER_BYTES = 1024 * 1024;
-export const LOW_BUFFER_BYTES = BUFFER_BYTES / 2;
 /** Larger transfers go in pieces that every engine accepts. */
 export const MAX_MESSAGE_BYTES = 65536;

@@ -1,6 +1,6 @@
 // Raw node-datachannel data channels as a transport.
 import { PeerConnection } from "node-datachannel";
-import { BUFFER_BYTES, LOW_BUFFER_BYTES, MAX_MESSAGE_BYTES } from "./data-channel.js";
+import { BUFFER_BYTES, MAX_MESSAGE_BYTES } from "./data-channel.js";
 
 export function createTransport() {
   const peer = new PeerConnection("bench", { iceServers: [], disableAutoNegotiation: true });
@@ -12,7 +12,7 @@ export function createTransport() {
     const lossy = delivery === "unreliable" && { unordered: true, maxRetransmits: 0 };
     const channel = peer.createDataChannel(name, { negotiated: true, id, ...lossy });
     let wake;
-    channel.setBufferedAmountLowThreshold(LOW_BUFFER_BYTES);
+    channel.setBufferedAmountLowThreshold(BUFFER_BYTES / 2);
     channel.onBufferedAmountLow(() => wake?.());
     openings.push(new Promise((resolve) => channel.onOpen(resolve)));
     channels[name] = {

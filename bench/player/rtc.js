@@ -1,5 +1,5 @@
 // Raw data channels of the standard WebRTC API as a transport: Chromium's, or werift's by way of werift.js.
-import { BUFFER_BYTES, LOW_BUFFER_BYTES, MAX_MESSAGE_BYTES } from "./data-channel.js";
+import { BUFFER_BYTES, MAX_MESSAGE_BYTES } from "./data-channel.js";
 
 const event = (target, name) =>
   new Promise((resolve) => {
@@ -9,7 +9,7 @@ const event = (target, name) =>
 export const createTransport = () => createRtcTransport(RTCPeerConnection, (bytes) => bytes);
 
 /** `wrap` turns a Uint8Array into what this engine's `send` takes. */
-export function createRtcTransport(PeerConnection, wrap) {
+export function createRtcTransport(PeerConnection, wrap, bufferBytes = BUFFER_BYTES) {
   const channels = {};
   const openings = [];
   let peer;
@@ -18,13 +18,13 @@ export function createRtcTransport(PeerConnection, wrap) {
     const lossy = delivery === "unreliable" && { ordered: false, maxRetransmits: 0 };
     const channel = peer.createDataChannel(name, { negotiated: true, id, ...lossy });
     channel.binaryType = "arraybuffer";
-    channel.bufferedAmountLowThreshold = LOW_BUFFER_BYTES;
+    channel.bufferedAmountLowThreshold = bufferBytes / 2;
     openings.push(event(channel, "open"));
     channels[name] = {
       maxBytes: MAX_MESSAGE_BYTES,
       send: (bytes) => channel.send(wrap(bytes)),
       async room() {
-        if (channel.bufferedAmount <= BUFFER_BYTES) return;
+        if (channel.bufferedAmount <= bufferBytes) return;
         await new Promise((resolve) => channel.addEventListener("bufferedamountlow", resolve, { once: true }));
       },
       onMessage(listener) {

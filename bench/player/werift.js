@@ -2,5 +2,12 @@
 import { RTCPeerConnection } from "werift";
 import { createRtcTransport } from "./rtc.js";
 
+/** werift slows down as its queue grows. */
+const BUFFER_BYTES = 16384;
+
 export const createTransport = () =>
-  createRtcTransport(RTCPeerConnection, (bytes) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  createRtcTransport(
+    RTCPeerConnection,
+    (bytes) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+    BUFFER_BYTES,
+  );
