@@ -174,6 +174,8 @@ export class Peer implements Outlet {
       if (overlap) simulator.send(overlap, packet);
       if (packet[0] !== DATAGRAM.ack) chooser.onSent(now);
     }
+    // A path that pushes back hides how much more it could carry, as an idle sender does.
+    if (!canSend()) link.recovery.congestion.onIdle();
     this.#alarm.at(Math.min(chooser.deadline, canSend() ? link.deadline : now + BLOCKED_RETRY_MS), now);
 
     this.#dialer.update(best, route, this.#reachable);

@@ -4,6 +4,7 @@
 // radio loss costs no speed and a TCP flow on the same bottleneck still gets its share.
 import { LIMITS } from "../protocol/limits.ts";
 import type { Rtt } from "../protocol/rtt.ts";
+import { Dispersion } from "./dispersion.ts";
 
 const PACKET = LIMITS.packetBytes;
 /** Stands for the headers around a packet, so that tiny packets are not free. */
@@ -26,6 +27,7 @@ const BANDWIDTH_ROUNDS = 10;
 const MIN_RTT_LIFE_MS = 10_000;
 const MIN_RTT_PROBE_MS = 200;
 const MAX_WINDOW_GAIN = 2.5;
+const BACK_OFF = 0.8;
 
 /** A sent packet, and the state of delivery as it left (draft-cheng-iccrg-delivery-rate-estimation). */
 export interface Flight {
@@ -47,6 +49,7 @@ export class Congestion {
   #bandwidth = 0;
   #bandwidthToBeat = 0;
   #unqueuedGrowths = 0;
+  readonly #dispersion = new Dispersion();
   #windowGain = 2;
 
   #minRtt = Infinity;
@@ -70,7 +73,7 @@ export class Congestion {
 
   /** What the path is known to carry, or while no limit has been met, what may be tried next. */
   get budgetBytesPerSecond(): number {
-    return 1000 * (this.#phase === "startup" ? this.#pacingRate / STARTUP_GAIN : Math.max(this.#bandwidth, MIN_RATE));
+    return 1000 * Math.max(this.#bandwidth, this.#phase === "startup" ? this.#pacingRate / PROBE_GAIN : MIN_RATE);
   }
 
   get windowFull(): boolean {
@@ -116,7 +119,10 @@ export class Congestion {
   }
 
   onLost(): void {
-    if (this.#queuedSamples > 0) this.#congestedRound = true;
+    if (this.#queuedSamples === 0 || this.#congestedRound) return;
+    // Back off as TCP does, once a round, and from what is really in flight.
+    this.#congestedRound = true;
+    this.#windowGain = Math.max(1, BACK_OFF * Math.min(this.#windowGain, this.inFlight / this.#pipe));
   }
 
   /** Called once an acknowledgement is dealt with. `timed` says that it gave a round-trip sample. */
@@ -128,6 +134,10 @@ export class Congestion {
     this.#intervalStartedAt = newest.sentAt;
     if (rate > (this.#rates[0] as number)) this.#rates[0] = rate;
     this.#bandwidth = Math.max(this.#bandwidth, rate);
+
+    if (this.#phase === "startup") this.#dispersion.onAck(this.#delivered, newest.sentAt, now);
+    // The path has carried more than the guess, so the guess was wrong.
+    if (this.#bandwidth > 1.1 * this.#dispersion.capacity) this.#dispersion.capacity = 0;
 
     if (newest.delivered >= this.#roundEndsAt) this.#endRound(newest.appLimited);
     // A sender that never runs out of room can still outrun a slow path, but then its queue is long and plain to see.
@@ -148,12 +158,16 @@ export class Congestion {
 
   get #window(): number {
     if (this.#phase === "startup") return Math.min(INITIAL_WINDOW + STARTUP_GAIN * this.#pipe, MAX_WINDOW);
-    return Math.min(MIN_WINDOW + (this.#minRttProbe ? 0.5 : this.#windowGain) * this.#pipe, MAX_WINDOW);
+    const gain = this.#minRttProbe ? 0.5 : Math.max(this.#windowGain, this.#phase === "probe" ? PROBE_GAIN : 1);
+    return Math.min(MIN_WINDOW + gain * this.#pipe, MAX_WINDOW);
   }
 
   get #pacingRate(): number {
     const phase = this.#phase;
-    if (phase === "startup") return STARTUP_GAIN * Math.max(this.#bandwidth, INITIAL_WINDOW / (this.#baseRtt + 1));
+    if (phase === "startup") {
+      const doubled = STARTUP_GAIN * Math.max(this.#bandwidth, INITIAL_WINDOW / (this.#baseRtt + 1));
+      return Math.min(doubled, PROBE_GAIN * this.#dispersion.capacity || Infinity);
+    }
     return Math.max(MIN_RATE, this.#bandwidth * (phase === "probe" ? PROBE_GAIN : phase === "drain" ? DRAIN_GAIN : 1));
   }
 
@@ -177,9 +191,8 @@ export class Congestion {
 
   #endRound(appLimited: boolean): void {
     this.#roundEndsAt = this.#delivered;
-    this.#windowGain = this.#congestedRound
-      ? Math.max(1.25, this.#windowGain * 0.8)
-      : Math.min(MAX_WINDOW_GAIN, this.#windowGain + 0.05);
+    const growth = this.#queuedSamples > 0 ? Math.min(PACKET / this.#pipe, 0.05) : 0.05;
+    this.#windowGain = Math.min(MAX_WINDOW_GAIN, this.#windowGain + growth);
     this.#congestedRound = false;
     if (appLimited) {
       if (this.#phase === "cruise") this.#enter("probe");

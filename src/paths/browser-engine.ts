@@ -2,7 +2,10 @@
 import { CHANNEL, type RtcConnection, type RtcEngine, type RtcEvents, type RtcOptions } from "./engine.ts";
 
 /** SCTP queues even "unreliable" messages behind its congestion window, so it is given little at a time. */
-const MAX_BUFFERED_BYTES = 3000;
+const MIN_BUFFERED_BYTES = 3000;
+/** A channel that is draining quickly gets more: what it has lately been sending in this time. */
+const BUFFERED_MS = 8;
+const RATE_HORIZON_MS = 100;
 
 export const browserEngine: RtcEngine = {
   features: ["webrtc"],
@@ -21,7 +24,14 @@ function connect({ offerer, iceServers, relayOnly }: RtcOptions, events: RtcEven
     maxRetransmits: 0,
   });
   channel.binaryType = "arraybuffer";
-  channel.bufferedAmountLowThreshold = MAX_BUFFERED_BYTES / 2;
+  let recentBytes = 0;
+  let recentAt = 0;
+  const allowance = (): number => {
+    const now = performance.now();
+    recentBytes *= Math.exp((recentAt - now) / RATE_HORIZON_MS);
+    recentAt = now;
+    return Math.max(MIN_BUFFERED_BYTES, (recentBytes * BUFFERED_MS) / RATE_HORIZON_MS);
+  };
 
   const listening = new AbortController();
   const { signal } = listening;
@@ -47,7 +57,10 @@ function connect({ offerer, iceServers, relayOnly }: RtcOptions, events: RtcEven
 
   return {
     get writable() {
-      return channel.bufferedAmount <= MAX_BUFFERED_BYTES;
+      const limit = allowance();
+      if (channel.bufferedAmount <= limit) return true;
+      channel.bufferedAmountLowThreshold = limit / 2;
+      return false;
     },
     async accept(sdp) {
       await peer.setRemoteDescription({ type: offerer ? "answer" : "offer", sdp });
@@ -57,6 +70,7 @@ function connect({ offerer, iceServers, relayOnly }: RtcOptions, events: RtcEven
       peer.addIceCandidate({ candidate, sdpMLineIndex: 0 }).catch(() => {});
     },
     send(bytes) {
+      recentBytes += bytes.length;
       try {
         channel.send(bytes as Uint8Array<ArrayBuffer>);
       } catch {
