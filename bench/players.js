@@ -1,8 +1,12 @@
 // Starts players on lab hosts. A player runs player/player.js, and is driven by `call(method, argument)`.
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
 const FOLDER = fileURLToPath(new URL("player/", import.meta.url));
+
+/** For a contender with `stallMs`, the time after which its handshake is given up and begun again. */
+const CONNECT_TRIES = 6;
 
 /** The one-way delay of a far link. */
 export const FAR_MS = 40;
@@ -17,7 +21,7 @@ export async function nodePlayer(host, transport) {
   }, modules);
   const call = (method, argument) =>
     agent.evaluate((t, { method, argument }) => t.player[method](argument), { method, argument });
-  return { host, call, evaluate: agent.evaluate };
+  return { host, call, close: agent.close };
 }
 
 const browsers = new WeakMap();
@@ -49,13 +53,18 @@ export async function chromiumPlayer(lab, transport) {
  * the whole way between the two unless `senderConditions` adds to them.
  * @param {Record<string, { delivery: string, priority?: string }>} channels What to open between them, by name.
  */
-export async function connectPair({ lab, url, contender, settings }, channels) {
+export async function connectPair(trial, channels, tries = CONNECT_TRIES) {
+  const { lab, url, contender, settings } = trial;
   const { kind = "open", chromium, conditions, senderConditions } = settings;
   const start = async (conditions) => contender.start(await lab.addHost(kind, conditions), lab);
   const [sender, receiver] = await Promise.all([
     chromium ? chromiumPlayer(lab, contender.inChromium) : start(senderConditions),
     start(conditions),
   ]);
-  await contender.connect(sender, receiver, { url, channels, stun: `stun:${lab.server.address}:3478` });
-  return { sender, receiver };
+  const connected = contender.connect(sender, receiver, { url, channels, stun: `stun:${lab.server.address}:3478` });
+  const stalled = contender.stallMs ? [sleep(contender.stallMs, "stalled", { ref: false })] : [];
+  if ((await Promise.race([connected, ...stalled])) !== "stalled") return { sender, receiver };
+  await Promise.all([sender.close(), receiver.close()]);
+  if (tries === 1) throw new Error(`No connection in ${CONNECT_TRIES} tries.`);
+  return connectPair(trial, channels, tries - 1);
 }

@@ -14,7 +14,8 @@ export const nodeDatachannel = {
   connect,
 };
 
-export const werift = { name: "werift", start: (host) => nodePlayer(host, "werift"), connect };
+/** Under loss its handshake sometimes never ends. */
+export const werift = { name: "werift", stallMs: 8000, start: (host) => nodePlayer(host, "werift"), connect };
 
 /** Chromium's own channel, received by node-datachannel. */
 export const chromiumChannel = { ...nodeDatachannel, name: "raw-channel", inChromium: "rtc" };

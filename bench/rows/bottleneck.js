@@ -13,7 +13,7 @@ export default {
   title: "A download beside the game",
   method: `A far link with a 10 Mbit/s \`tc tbf\` bottleneck. A high-priority socket sends reliable 100 B messages at 60 Hz,
 first alone and then while a low-priority socket is kept full. The share filled counts the download's payload only.
-node-datachannel uses two channels, and has no priorities.`,
+node-datachannel uses two channels, and has no priorities: its small messages can wait until the download ends.`,
   seconds: 10,
   together: true,
   contenders: [peerlane, nodeDatachannel],
