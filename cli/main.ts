@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { defineHost } from "./host.ts";
 import { defineJoin } from "./join.ts";
+import { definePing } from "./ping/command.ts";
 import { defineServe } from "./serve.ts";
 
 const { version } = createRequire(import.meta.url)("peerlane/package.json") as { version: string };
@@ -18,4 +19,5 @@ const program = new Command("peerlane")
 defineServe(program);
 defineHost(program);
 defineJoin(program);
+definePing(program);
 await program.parseAsync();

@@ -1,9 +1,14 @@
-// What `host` and `join` share: a client that is always closed, and the lobby's news.
-import { type Client, connect, type Lobby } from "../src/node.ts";
+// What players' commands share: a client that is always closed, and the lobby's news.
+import { type Client, type ConnectOptions, connect, type Lobby } from "../src/node.ts";
 import type { Context } from "./run.ts";
 
-export async function withClient(server: string, { signal }: Context, use: (client: Client) => Promise<void>) {
-  const client = await connect(server, { signal });
+export async function withClient(
+  server: string,
+  { signal }: Context,
+  use: (client: Client) => Promise<void>,
+  options: ConnectOptions = {},
+) {
+  const client = await connect(server, { ...options, signal });
   try {
     await use(client);
   } finally {
