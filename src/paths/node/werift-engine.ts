@@ -18,7 +18,7 @@ export async function loadWeriftEngine(bindAddress: string | undefined): Promise
     loopback: address?.startsWith("127.") ?? false,
     // werift opens its multicast socket only when it is given such a name.
     mdns: false,
-    features: [],
+    features: ["webrtc"],
     connect: (options, events) => connect(library, address, options, events),
   };
 }
