@@ -10,6 +10,10 @@ import { datagramsOver } from "./werift-sctp.ts";
 
 type Library = typeof Werift;
 
+/** The DTLS content types ChangeCipherSpec and Handshake (RFC 5246, section 6.2.1). */
+const HANDSHAKE_RECORDS = [20, 22];
+const MAX_FLIGHT_BYTES = 1200;
+
 /** Rejects if werift is not installed. */
 export async function loadWeriftEngine(bindAddress: string | undefined): Promise<RtcEngine> {
   const library = await import("werift");
@@ -55,6 +59,7 @@ async function connect(
     bindAddress,
     candidate: guarded(events.candidate),
   });
+  packFlights(dtlsTransport.iceTransport.connection);
   const datagrams = datagramsOver(channel, {
     message: guarded(events.message),
     writable: guarded(events.writable),
@@ -110,6 +115,22 @@ async function checkBindable(address: string): Promise<void> {
   } finally {
     socket.close();
   }
+}
+
+/** werift sends a datagram for each handshake record, and its own handshake fails if only some of them arrive. */
+function packFlights(agent: Werift.IceConnection): void {
+  const send = agent.send.bind(agent);
+  let flight = Buffer.alloc(0);
+  const flush = (): void => {
+    if (flight.length > 0) send(flight).catch(() => {});
+    flight = Buffer.alloc(0);
+  };
+  agent.send = async (record) => {
+    if (!HANDSHAKE_RECORDS.includes(record[0] ?? 0)) return send(record);
+    if (flight.length + record.length > MAX_FLIGHT_BYTES) flush();
+    flight = Buffer.concat([flight, record]);
+    queueMicrotask(flush);
+  };
 }
 
 /** A closed handshake would go on repeating its last flight for half a minute, unless it seems to have moved on. */
