@@ -84,6 +84,8 @@ async function connect(
       events.open();
     }),
   );
+  // Without a listener for its end, a closed track keeps the process alive.
+  media?.track.onClosed(guarded(events.failed));
   media?.track.onMessage(
     guarded((rtp) => {
       const packet = rtpPayload(rtp);
