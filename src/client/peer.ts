@@ -51,7 +51,9 @@ export class Peer implements Outlet {
     const directPossible = me.relay !== "always" && member.relay !== "always";
     const shared = (feature: Feature): boolean => me.features.includes(feature) && member.features.includes(feature);
     const send = (bytes: Uint8Array): void => session.sendPacket([lobbyId, seat, bytes]);
-    this.#webSocket = directOnly ? undefined : { kind: "websocket", relayed: false, writable: true, send };
+    this.#webSocket = directOnly
+      ? undefined
+      : { kind: "websocket", relayed: false, throttled: true, writable: true, send };
     this.#chooser = new PathChooser(
       !directOnly,
       {
@@ -162,9 +164,10 @@ export class Peer implements Outlet {
     const { simulator } = this.#context.client;
     chooser.advance(now);
     const { best, overlap, route } = chooser;
-    if (best !== this.#path) link.onPathChange(chooser.rttMs);
+    if (best !== this.#path) link.onPathChange(chooser.rttMs, best?.throttled);
     this.#path = best;
-    link.advance(now);
+    best?.setLoss?.(link.recovery.loss);
+    link.advance(now, best?.writable === false);
 
     const canSend = (): boolean => best !== undefined && (best.writable || overlap !== undefined);
     while (canSend()) {

@@ -42,8 +42,11 @@ export interface Flight {
 export class Congestion {
   inFlight = 0;
   readonly #rtt: Rtt;
+  readonly #throttled: boolean;
   #phase: "startup" | "drain" | "cruise" | "probe" = "startup";
   #phaseRounds = 0;
+  #rttAtPhaseStart = 0;
+  #previousRtt = 0;
   /** The best delivery rate of each recent round, newest first, in bytes a millisecond. */
   readonly #rates = [0];
   #bandwidth = 0;
@@ -67,7 +70,9 @@ export class Congestion {
   #tokens = INITIAL_WINDOW;
   #tokensAt = 0;
 
-  constructor(rtt: Rtt) {
+  /** Beneath a `throttled` link another slow start is at work, whose short queues say nothing about the network. */
+  constructor(rtt: Rtt, throttled: boolean) {
+    this.#throttled = throttled;
     this.#rtt = rtt;
   }
 
@@ -135,20 +140,31 @@ export class Congestion {
     if (rate > (this.#rates[0] as number)) this.#rates[0] = rate;
     this.#bandwidth = Math.max(this.#bandwidth, rate);
 
-    if (this.#phase === "startup") this.#dispersion.onAck(this.#delivered, newest.sentAt, now);
+    if (this.#phase === "startup" && !this.#throttled) this.#dispersion.onAck(this.#delivered, newest.sentAt, now);
     // The path has carried more than the guess, so the guess was wrong.
     if (this.#bandwidth > 1.1 * this.#dispersion.capacity) this.#dispersion.capacity = 0;
 
     if (newest.delivered >= this.#roundEndsAt) this.#endRound(newest.appLimited);
     // A sender that never runs out of room can still outrun a slow path, but then its queue is long and plain to see.
     const outrunning = this.#rtt.latest > this.#minRtt + LONG_QUEUE_MS && this.inFlight > INITIAL_WINDOW / 2;
-    if (this.#phase === "startup" && this.#queuedSamples >= 3 && (!newest.appLimited || outrunning))
+    if (
+      this.#phase === "startup" &&
+      this.#queuedSamples >= 3 &&
+      (!(newest.appLimited || this.#throttled) || outrunning)
+    )
       this.#enter("drain");
+    const risen = Math.min(this.#rtt.latest, this.#previousRtt) > this.#rttAtPhaseStart + this.#queueThresholdMs;
+    this.#previousRtt = this.#rtt.latest;
+    if (this.#phase === "probe" && risen) this.#enter("drain");
     if (this.#phase === "drain" && this.inFlight <= this.#pipe + PACKET) this.#enter("cruise");
   }
 
   get #baseRtt(): number {
     return this.#minRtt === Infinity ? this.#rtt.smoothed : this.#minRtt;
+  }
+
+  get #queueThresholdMs(): number {
+    return Math.max(2 * SLACK_MS, this.#baseRtt / 8);
   }
 
   /** The bytes that the path holds without a queue. */
@@ -173,7 +189,7 @@ export class Congestion {
 
   #sampleRtt(rttMs: number, now: number): void {
     this.#minRtt = Math.min(this.#minRtt, rttMs);
-    const queued = rttMs > this.#minRtt + Math.max(2 * SLACK_MS, this.#minRtt / 8);
+    const queued = rttMs > this.#minRtt + this.#queueThresholdMs;
     this.#queuedSamples = queued ? this.#queuedSamples + 1 : 0;
     if (!queued) this.#minRttSeenAt = now;
     // A queue that never empties may be our own, or the route may have grown longer. Hold back to find out.
@@ -209,12 +225,13 @@ export class Congestion {
     // Probes that keep finding room mean that start-up ended too soon, or that the path has cleared.
     if (grew) this.#enter(this.#unqueuedGrowths >= 4 ? "startup" : this.#phase);
     else if (this.#phase === "startup" && this.#phaseRounds >= 3) this.#enter("drain");
-    else if (this.#phase === "probe" && (this.#phaseRounds >= 2 || this.#queuedSamples > 0)) this.#enter("drain");
+    else if (this.#phase === "probe" && this.#phaseRounds >= 2) this.#enter("drain");
     else if (this.#phase === "drain" && this.#phaseRounds >= 2) this.#enter("cruise");
     else if (this.#phase === "cruise" && this.#phaseRounds >= CRUISE_ROUNDS) this.#enter("probe");
   }
 
   #enter(phase: "startup" | "drain" | "cruise" | "probe"): void {
+    if (phase !== this.#phase) this.#rttAtPhaseStart = this.#rtt.smoothed;
     this.#phase = phase;
     this.#phaseRounds = 0;
     this.#bandwidthToBeat = this.#bandwidth;

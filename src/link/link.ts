@@ -86,9 +86,9 @@ export class Link {
   }
 
   /** Lets time pass. Call it before a run of `poll`s, and also when there is no path to send on. */
-  advance(now: number): void {
+  advance(now: number, pathFull = false): void {
     if (now >= this.recovery.lossAt) this.recovery.expire(now);
-    this.outbox.expire(now);
+    this.outbox.expire(now, pathFull);
   }
 
   /** The next packet to send now, if any. It is only valid until any link's next `poll`. */
@@ -115,9 +115,9 @@ export class Link {
     return Math.min(this.#acks.deadline, lossAt, probeAt, Math.max(this.#cargoAt, congestion.sendAt));
   }
 
-  /** Packets travel another way from now on. */
-  onPathChange(rttMs: number | undefined): void {
-    this.recovery.restart(rttMs);
+  /** Packets travel another way from now on; `throttled` if it has a congestion control of its own. */
+  onPathChange(rttMs: number | undefined, throttled = false): void {
+    this.recovery.restart(rttMs, throttled);
   }
 
   get #cargoAt(): number {

@@ -44,8 +44,8 @@ export class Outbox {
     this.#enlist(lane);
   }
 
-  expire(now: number): void {
-    for (const lane of this.#turns) lane.expire(now);
+  expire(now: number, pathFull: boolean): void {
+    for (const lane of this.#turns) lane.expire(now, pathFull);
   }
 
   /** Writes as many chunks as fit, and adds them to `cargo`. `loss` is what the link has been losing. */

@@ -31,7 +31,7 @@ export interface Outcomes<Cargo> {
 
 export class Recovery<Cargo> {
   rtt = new Rtt();
-  congestion = new Congestion(this.rtt);
+  congestion = new Congestion(this.rtt, false);
   /** The share of recent packets that were lost. */
   loss = 0;
   nextNumber: number;
@@ -128,10 +128,10 @@ export class Recovery<Cargo> {
   }
 
   /** Starts afresh on another path (RFC 9000, section 9.4), and hands back whatever the old one still held. */
-  restart(rttMs: number | undefined): void {
+  restart(rttMs: number | undefined, throttled: boolean): void {
     this.#abandon(Infinity);
     this.rtt = new Rtt(rttMs);
-    this.congestion = new Congestion(this.rtt);
+    this.congestion = new Congestion(this.rtt, throttled);
     this.loss = this.#probes = this.#reorderingMs = 0;
     this.#lossSamples = LOSS_PRIOR;
     this.#lossAt = Infinity;

@@ -6,6 +6,8 @@ import { Queue } from "./queue.ts";
 
 /** An unreliable message that has waited this long for its turn is dropped: a newer one is on its way. */
 const STALE_MS = 60;
+/** Less when the path's own buffer is full, since the message will wait there too. */
+const STALE_BEHIND_BUFFER_MS = 20;
 /** Once its first fragment has left, it gets longer, or a large one would never arrive on a slow link. */
 const STALE_STARTED_MS = 500;
 const UNRELIABLE_QUEUE_BYTES = 1024 * 1024;
@@ -86,10 +88,11 @@ export class SendLane {
   }
 
   /** Drops stale unreliable messages. Their wait starts here, not at `push`, so a slow frame does not lose its own. */
-  expire(now: number): void {
+  expire(now: number, pathFull: boolean): void {
     if (this.reliable) return;
     while (this.#waitingSince.length < this.#messages.length) this.#waitingSince.push(now);
-    while (now - (this.#waitingSince.at(0) ?? now) > (this.#offset > 0 ? STALE_STARTED_MS : STALE_MS)) {
+    const staleMs = pathFull ? STALE_BEHIND_BUFFER_MS : STALE_MS;
+    while (now - (this.#waitingSince.at(0) ?? now) > (this.#offset > 0 ? STALE_STARTED_MS : staleMs)) {
       this.#dropOldest();
     }
   }

@@ -1,4 +1,5 @@
 // One WebRTC connection to a member, from its offer to its end. Once open, it is a path.
+import { unbundle } from "./bundle.ts";
 import type { RtcConnection, RtcEngine, RtcOptions } from "./engine.ts";
 import type { Path } from "./path.ts";
 import { mayTry, readCandidate, type Signal, withoutAddresses } from "./signals.ts";
@@ -50,8 +51,16 @@ export class Attempt implements Path {
     this.#steps = this.#connect().catch(() => this.close());
   }
 
+  get throttled(): boolean {
+    return !this.#options.srtp;
+  }
+
   get writable(): boolean {
     return this.#connection?.writable ?? false;
+  }
+
+  setLoss(share: number): void {
+    this.#connection?.setLoss?.(share);
   }
 
   send(bytes: Uint8Array): void {
@@ -93,6 +102,7 @@ export class Attempt implements Path {
     const all = await this.#options.iceServers();
     if (this.#closed) return;
     const iceServers = directOnly ? all.filter((server) => !server.credential) : all;
+    const receive = (datagram: Uint8Array): void => this.#events.message(this, datagram);
     const connection = await this.#engine.connect(
       { offerer, relayOnly, srtp, iceServers },
       {
@@ -111,7 +121,7 @@ export class Attempt implements Path {
         open: () => void this.#checkRelay(0),
         message: (bytes) => {
           // Until the route is known, a probe could not be answered truthfully.
-          if (this.opened) this.#events.message(this, bytes);
+          if (this.opened) unbundle(bytes, receive);
         },
         writable: () => this.#events.changed(),
         failed: () => this.close(),

@@ -1,11 +1,17 @@
 // The browser's own WebRTC as an engine.
+import { Bundler } from "./bundle.ts";
 import { CHANNEL, type RtcConnection, type RtcEngine, type RtcEvents, type RtcOptions } from "./engine.ts";
 
-/** SCTP queues even "unreliable" messages behind its congestion window, so it is given little at a time. */
-const MIN_BUFFERED_BYTES = 3000;
-/** A channel that is draining quickly gets more: what it has lately been sending in this time. */
-const BUFFERED_MS = 8;
+/**
+ * How much the channel may buffer: some bytes, or what it has lately been sending in some time if that is more.
+ * Under loss SCTP queues even "unreliable" messages behind its congestion window, so it is given little. Without
+ * loss it needs more, because that window only opens while there is something waiting.
+ */
+const LOSSY_BUFFER = { bytes: 3000, ms: 8 };
+const CLEAN_BUFFER = { bytes: 16_000, ms: 50 };
 const RATE_HORIZON_MS = 100;
+/** Only a transfer is bundled; a game's frame leaves as it is. */
+const BUNDLE_ABOVE_BYTES_PER_MS = 1000;
 
 export const browserEngine: RtcEngine = {
   features: ["webrtc"],
@@ -24,14 +30,24 @@ function connect({ offerer, iceServers, relayOnly }: RtcOptions, events: RtcEven
     maxRetransmits: 0,
   });
   channel.binaryType = "arraybuffer";
+  let buffer = CLEAN_BUFFER;
   let recentBytes = 0;
   let recentAt = 0;
   const allowance = (): number => {
     const now = performance.now();
     recentBytes *= Math.exp((recentAt - now) / RATE_HORIZON_MS);
     recentAt = now;
-    return Math.max(MIN_BUFFERED_BYTES, (recentBytes * BUFFERED_MS) / RATE_HORIZON_MS);
+    return Math.max(buffer.bytes, (recentBytes * buffer.ms) / RATE_HORIZON_MS);
   };
+
+  const transmit = (bytes: Uint8Array): void => {
+    try {
+      channel.send(bytes as Uint8Array<ArrayBuffer>);
+    } catch {
+      // Closing or full: the packet is lost, as on any path.
+    }
+  };
+  const bundler = new Bundler(transmit);
 
   const listening = new AbortController();
   const { signal } = listening;
@@ -58,9 +74,13 @@ function connect({ offerer, iceServers, relayOnly }: RtcOptions, events: RtcEven
   return {
     get writable() {
       const limit = allowance();
-      if (channel.bufferedAmount <= limit) return true;
+      if (channel.bufferedAmount + bundler.length <= limit) return true;
+      bundler.flush();
       channel.bufferedAmountLowThreshold = limit / 2;
       return false;
+    },
+    setLoss(share) {
+      buffer = share > 0.004 ? LOSSY_BUFFER : CLEAN_BUFFER;
     },
     async accept(sdp) {
       await peer.setRemoteDescription({ type: offerer ? "answer" : "offer", sdp });
@@ -71,11 +91,9 @@ function connect({ offerer, iceServers, relayOnly }: RtcOptions, events: RtcEven
     },
     send(bytes) {
       recentBytes += bytes.length;
-      try {
-        channel.send(bytes as Uint8Array<ArrayBuffer>);
-      } catch {
-        // Closing or full: the packet is lost, as on any path.
-      }
+      const bulk = buffer === CLEAN_BUFFER && recentBytes > BUNDLE_ABOVE_BYTES_PER_MS * RATE_HORIZON_MS;
+      if (bulk || bundler.length > 0) bundler.add(bytes);
+      else transmit(bytes);
     },
     relayed: async () => usesRelay(await peer.getStats()),
     close() {

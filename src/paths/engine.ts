@@ -23,6 +23,7 @@ export interface RtcEvents {
 
 export interface RtcConnection {
   readonly writable: boolean;
+  setLoss?(share: number): void;
   /** The offer or the answer, whichever this side lacks. Rejects if the engine cannot use it. */
   accept(sdp: string): Promise<void>;
   /** Ignores a candidate that it cannot use. */

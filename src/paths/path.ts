@@ -8,8 +8,12 @@ export interface Path {
   readonly kind: "webrtc" | "websocket";
   /** This side sees a TURN relay on the path. */
   readonly relayed: boolean;
+  /** It runs on TCP or SCTP, and so has a congestion control of its own beneath the link's. */
+  readonly throttled: boolean;
   /** False while whatever is sent would only wait in a buffer, out of reach of priorities and expiry. */
   readonly writable: boolean;
+  /** Tells the path what share of packets it has been losing, in case that changes how much it should buffer. */
+  setLoss?(share: number): void;
   /** Must copy `bytes` if it keeps them. */
   send(bytes: Uint8Array): void;
 }

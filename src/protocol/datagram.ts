@@ -15,4 +15,6 @@ export const DATAGRAM = {
   /** Path probes, which never reach the link. */
   ping: kind(8),
   pong: kind(9),
+  /** Several datagrams in one data channel message. */
+  bundle: kind(10),
 } as const;
