@@ -167,7 +167,7 @@ export class Peer implements Outlet {
     if (best !== this.#path) link.onPathChange(chooser.rttMs, best?.throttled);
     this.#path = best;
     best?.setLoss?.(link.recovery.loss);
-    link.advance(now, best?.writable === false);
+    link.advance(now, best?.throttled && (!best.writable || link.recovery.loss > SLOWING_LOSS));
 
     const canSend = (): boolean => best !== undefined && (best.writable || overlap !== undefined);
     while (canSend()) {
@@ -189,5 +189,7 @@ export class Peer implements Outlet {
   }
 }
 
+/** Above this, SCTP sends so slowly that its buffer is as good as always full. */
+const SLOWING_LOSS = 0.01;
 /** With nothing to send on, queued unreliable messages still have to expire. */
 const BLOCKED_RETRY_MS = 100;

@@ -20,6 +20,8 @@ const SLACK_MS = 4;
 const LONG_QUEUE_MS = 100;
 
 const STARTUP_GAIN = 2;
+/** Enough to keep up with the slow start beneath, which is then the one that limits. */
+const THROTTLED_STARTUP_GAIN = 3;
 const DRAIN_GAIN = 0.5;
 const PROBE_GAIN = 1.25;
 const CRUISE_ROUNDS = 6;
@@ -163,6 +165,10 @@ export class Congestion {
     return this.#minRtt === Infinity ? this.#rtt.smoothed : this.#minRtt;
   }
 
+  get #startupGain(): number {
+    return this.#throttled ? THROTTLED_STARTUP_GAIN : STARTUP_GAIN;
+  }
+
   get #queueThresholdMs(): number {
     return Math.max(2 * SLACK_MS, this.#baseRtt / 8);
   }
@@ -173,7 +179,7 @@ export class Congestion {
   }
 
   get #window(): number {
-    if (this.#phase === "startup") return Math.min(INITIAL_WINDOW + STARTUP_GAIN * this.#pipe, MAX_WINDOW);
+    if (this.#phase === "startup") return Math.min(INITIAL_WINDOW + this.#startupGain * this.#pipe, MAX_WINDOW);
     const gain = this.#minRttProbe ? 0.5 : Math.max(this.#windowGain, this.#phase === "probe" ? PROBE_GAIN : 1);
     return Math.min(MIN_WINDOW + gain * this.#pipe, MAX_WINDOW);
   }
@@ -181,7 +187,7 @@ export class Congestion {
   get #pacingRate(): number {
     const phase = this.#phase;
     if (phase === "startup") {
-      const doubled = STARTUP_GAIN * Math.max(this.#bandwidth, INITIAL_WINDOW / (this.#baseRtt + 1));
+      const doubled = this.#startupGain * Math.max(this.#bandwidth, INITIAL_WINDOW / (this.#baseRtt + 1));
       return Math.min(doubled, PROBE_GAIN * this.#dispersion.capacity || Infinity);
     }
     return Math.max(MIN_RATE, this.#bandwidth * (phase === "probe" ? PROBE_GAIN : phase === "drain" ? DRAIN_GAIN : 1));

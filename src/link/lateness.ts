@@ -2,7 +2,7 @@
 // The two clocks need not agree: a packet is late compared with the quickest recent one on its path.
 import { expand } from "./bytes.ts";
 
-const LATE_MS = 250;
+const LATE_MS = 200;
 /** When every packet has been late for this long, the path has become slower, or one of the clocks slept. */
 const NEW_NORMAL_MS = 1000;
 /** Lets the baseline follow a drifting clock. */

@@ -7,7 +7,7 @@ import { CHANNEL, type RtcConnection, type RtcEngine, type RtcEvents, type RtcOp
  * Under loss SCTP queues even "unreliable" messages behind its congestion window, so it is given little. Without
  * loss it needs more, because that window only opens while there is something waiting.
  */
-const LOSSY_BUFFER = { bytes: 3000, ms: 8 };
+const LOSSY_BUFFER = { bytes: 2000, ms: 8 };
 const CLEAN_BUFFER = { bytes: 16_000, ms: 50 };
 const RATE_HORIZON_MS = 100;
 /** Only a transfer is bundled; a game's frame leaves as it is. */
