@@ -10,7 +10,7 @@ export type { Delivery } from "./link/packet.ts";
 export type { Route } from "./paths/path.ts";
 export type { SimulatedNetwork } from "./paths/simulator.ts";
 export { type ErrorCode, PeerlaneError } from "./protocol/errors.ts";
-export type { Data, LeaveReason, RelayMode } from "./protocol/messages.ts";
+export type { Data, HostPolicy, LeaveReason, RelayMode, Topology } from "./protocol/messages.ts";
 export type { MemberAnswer, RequestContext, RequestHandler } from "./sockets/requests/types.ts";
 export type { Socket, SocketOptions } from "./sockets/socket.ts";
 export type { WaitOptions } from "./sockets/wait.ts";

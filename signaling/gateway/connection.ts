@@ -2,7 +2,6 @@
 import type { WebSocket } from "ws";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { LeaveReason, WireError } from "../../src/protocol/messages.ts";
-import type { Envelope } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import { greet } from "./hello.ts";
 import { type CheckedHello, type Frame, malformed, parseFrame, parseRequest } from "./parse.ts";
@@ -70,7 +69,7 @@ export class Connection {
       .catch((error) => this.refuse(error));
   }
 
-  private forward(kind: Envelope["kind"], lobby: string, seat: number, body: Uint8Array): void {
+  private forward(kind: "signal" | "packet", lobby: string, seat: number, body: Uint8Array): void {
     const { session } = this;
     if (session?.wire !== this.wire || !session.rates[kind].take()) return;
     session.rooms.get(lobby)?.forward(kind, session, seat, body);

@@ -13,6 +13,7 @@ const TEXT_RULE = `must be a string of at most ${LIMITS.textLength} characters`;
 const text = z.string(TEXT_RULE).refine((value) => value.length <= LIMITS.textLength, TEXT_RULE);
 const count = z.int("must be a whole number that is not negative").min(0);
 
+const MEMBERS_RULE = `must be a whole number from 1 to ${LIMITS.meshMembers}, or to ${LIMITS.starMembers} with topology "star"`;
 const features = optional(z.array(z.string().max(16), "must be at most 8 short names").max(8));
 
 const data = (maxBytes: number) =>
@@ -47,25 +48,40 @@ const signal = z.object({
 const requests = z.discriminatedUnion(
   "type",
   [
-    z.object({
-      type: z.literal("create"),
-      request: count,
-      maxMembers: optional(
-        z.int(`must be a whole number from 1 to ${LIMITS.meshMembers}`).min(1).max(LIMITS.meshMembers),
-      ),
-      password: optional(text),
-      data: data(LIMITS.lobbyDataBytes),
-      features,
-    }),
+    z
+      .object({
+        type: z.literal("create"),
+        request: count,
+        maxMembers: optional(z.int(MEMBERS_RULE).min(1).max(LIMITS.starMembers)),
+        topology: optional(z.enum(["mesh", "star"], 'must be "mesh" or "star"')),
+        hostPolicy: optional(z.enum(["best", "owner", "fixed"], 'must be "best", "owner" or "fixed"')),
+        hostTimeoutMs: optional(z.number("must be from 250 to 60000").min(250).max(60_000)),
+        password: optional(text),
+        data: data(LIMITS.lobbyDataBytes),
+        features,
+      })
+      .refine((it) => it.topology === "star" || (it.maxMembers ?? 0) <= LIMITS.meshMembers, {
+        path: ["maxMembers"],
+        error: MEMBERS_RULE,
+      }),
     z.object({
       type: z.literal("join"),
       lobby: text,
       password: optional(text),
       data: data(LIMITS.memberDataBytes),
+      canHost: optional(z.boolean("must be true or false")),
       features,
     }),
     z.object({ type: z.literal("leave"), lobby: text, seat: count }),
     z.object({ type: z.literal("ice") }),
+    z.object({
+      type: z.literal("report"),
+      lobby: text,
+      report: optional(z.object({ seat: count, term: count, lost: z.boolean() })),
+    }),
+    z.object({ type: z.literal("succession"), lobby: text, seats: z.array(count).max(8) }),
+    z.object({ type: z.literal("handover"), lobby: text, to: text }),
+    z.object({ type: z.literal("suspect"), lobby: text }),
   ],
   "names a request that this server does not know; a newer server may",
 );

@@ -4,7 +4,7 @@ import type { Requests, WireError } from "../../src/protocol/messages.ts";
 import { grantIce } from "../ice.ts";
 import { CODE_ATTEMPTS } from "../limits.ts";
 import { CODE_SHAPE, parseCode, randomCode } from "../lobby/codes.ts";
-import { NOT_FOUND, newLobby } from "../lobby/rules.ts";
+import { type Command, NOT_FOUND, newLobby } from "../lobby/rules.ts";
 import { digest, ID_LENGTH } from "../secrets.ts";
 import type { Context } from "./context.ts";
 import type { CheckedRequest } from "./parse.ts";
@@ -32,14 +32,23 @@ export async function handleRequest(call: Call, request: CheckedRequest): Promis
       return leave(call, request);
     case "ice":
       return ice(call);
+    case "report":
+      return command(call, request.lobby, { type: "report", id: call.session.id, report: request.report ?? null });
+    case "succession":
+      return command(call, request.lobby, { type: "succession", id: call.session.id, seats: request.seats });
+    case "handover":
+      return command(call, request.lobby, { type: "handover", id: call.session.id, to: request.to });
+    case "suspect":
+      call.session.rooms.get(request.lobby)?.probeHost(call.session);
+      return call.reply(null);
   }
 }
 
-async function create(call: Call, { request, maxMembers, password, data, features }: Body<"create">): Promise<void> {
+async function create(call: Call, { type: _, request, password, features, ...options }: Body<"create">): Promise<void> {
   const { context, session } = call;
   // The id follows from the request's number, so a repeat finds the same lobby on whichever server it reaches.
   const id = digest(session.secretDigest, `lobby ${request}`).slice(0, ID_LENGTH);
-  const settings = { id, maxMembers, passwordDigest: digestPassword(id, password), data };
+  const settings = { ...options, id, passwordDigest: digestPassword(id, password) };
   await session.reserve(id);
   for (let attempt = 0; attempt < CODE_ATTEMPTS; attempt++) {
     const result = await context.store.createLobby(
@@ -54,14 +63,14 @@ async function create(call: Call, { request, maxMembers, password, data, feature
   throw new PeerlaneError("internal", "The server found no free lobby code. Try again.");
 }
 
-async function join(call: Call, { lobby, password, data, features }: Body<"join">): Promise<void> {
+async function join(call: Call, { lobby, password, data, features, canHost }: Body<"join">): Promise<void> {
   const { context, session } = call;
   const id = await findLobbyId(context, lobby);
   await session.reserve(id);
   const room = await session.follow(id);
   if (!room) throw toError(NOT_FOUND);
   const passwordDigest = digestPassword(id, password);
-  const client = { ...session.profile, features };
+  const client = { ...session.profile, features, canHost };
   const outcome = await context.store.apply(id, { type: "join", client, passwordDigest, data });
   if (!("error" in outcome) && seat(call, room)) return;
   await session.unfollow(room);
@@ -74,6 +83,12 @@ async function leave({ context, session, reply }: Call, { lobby, seat }: Body<"l
     await context.store.apply(lobby, { type: "leave", id: session.id, seat, reason: "left" });
     await session.unfollow(room);
   }
+  reply(null);
+}
+
+async function command({ context, session, reply }: Call, lobby: string, command: Command): Promise<void> {
+  const outcome = session.rooms.has(lobby) ? await context.store.apply(lobby, command) : { error: NOT_FOUND };
+  if ("error" in outcome) throw toError(outcome.error);
   reply(null);
 }
 

@@ -2,10 +2,12 @@
 // packets to the members that are connected here.
 import { encode } from "../../src/protocol/codec.ts";
 import type { LobbyView, ServerMessage } from "../../src/protocol/messages.ts";
-import type { Change } from "../lobby/rules.ts";
-import { findMember, type Lobby, viewLobby } from "../lobby/state.ts";
+import { type Change, findMember, type Lobby, viewLobby } from "../lobby/state.ts";
 import type { Envelope, LobbyListener, Store } from "../store/store.ts";
 import type { Wire } from "./wire.ts";
+
+/** A member asks after half the timeout of silence, and a host that stalls for half of it must still pass. */
+const HOST_PROBE_SHARE = 0.6;
 
 export interface Occupant {
   readonly id: string;
@@ -65,7 +67,13 @@ export class Room implements LobbyListener {
   routed({ kind, from, to, body }: Envelope): void {
     const wire = this.occupants.get(to)?.wire;
     if (kind === "packet") wire?.sendPacket(this.id, from, body);
-    else wire?.sendSignal(this.id, from, body);
+    else if (kind === "signal") wire?.sendSignal(this.id, from, body);
+    else if (this.lobby) wire?.probe(this.lobby.hostTimeoutMs * HOST_PROBE_SHARE);
+  }
+
+  /** Has the host's connection tested, on whichever server it is. */
+  probeHost(sender: Occupant): void {
+    if (this.lobby) this.forward("probe", sender, this.lobby.host.seat, new Uint8Array(0));
   }
 
   changed({ lobby, events }: Change): void {

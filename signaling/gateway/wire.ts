@@ -33,6 +33,7 @@ export class Wire {
   private readonly tcp: Socket;
   private readonly limits: ServerLimits;
   private bytesAtLastBeat = -1;
+  private probing = false;
 
   constructor(ws: WebSocket, tcp: Socket, limits: ServerLimits) {
     this.ws = ws;
@@ -75,6 +76,20 @@ export class Wire {
       this.bytesAtLastBeat = this.tcp.bytesRead;
       if (this.hasRoom(this.limits.backlogBytes)) this.ws.ping();
     }
+  }
+
+  /** Pings now, and drops the connection unless something comes from it in time. */
+  probe(withinMs: number): void {
+    if (this.probing || !this.hasRoom(this.limits.backlogBytes)) return;
+    this.probing = true;
+    const { bytesRead } = this.tcp;
+    const judge = (): void => {
+      this.probing = false;
+      if (this.tcp.bytesRead === bytesRead) this.drop();
+    };
+    this.ws.ping();
+    // Timers run before sockets are read, so after a stall of our own the pong gets its turn first.
+    setTimeout(() => setImmediate(judge), withinMs).unref();
   }
 
   refuse(error: WireError): void {

@@ -1,13 +1,80 @@
-// Who hosts a lobby: its creator, and after each host's departure the senior member, in a new term.
-import { findMember, type Host, type Lobby, seniorMember } from "./state.ts";
+// The server's part in choosing a host: it counts what members report, and replaces a host that leaves.
+// docs/host-migration.md gives the rules.
+import type { HostReport, LobbyEvent } from "../../src/protocol/messages.ts";
+import { isPlausibleTerm, mayHostIn, serverTermAfter } from "../../src/protocol/terms.ts";
+import { type Change, changeMember, findMember, type Lobby, type Member, type Outcome, refuse } from "./state.ts";
 
-export function firstHost(creatorId: string): Host {
-  return { id: creatorId, term: 1 };
+export type HostCommand =
+  | { type: "report"; id: string; report: HostReport | null }
+  | { type: "succession"; id: string; seats: readonly number[] }
+  | { type: "handover"; id: string; to: string };
+
+export function runHostCommand(lobby: Lobby, command: HostCommand): Outcome {
+  const member = findMember(lobby, command.id);
+  if (!member) return refuse("forbidden", "You are not in this lobby.");
+  if (command.type === "report") {
+    const report = command.report && isPlausibleTerm(command.report.term, lobby.host.term) ? command.report : null;
+    return { lobby: changeMember(lobby, member, { report }), events: [] };
+  }
+  if (member.seat !== lobby.host.seat)
+    return refuse("forbidden", "Only the host can do that, and you are not the host.");
+  if (command.type === "succession") return { lobby: { ...lobby, succession: command.seats }, events: [] };
+  if (lobby.hostPolicy !== "best") return refuse("forbidden", 'Handing over needs hostPolicy "best".');
+  const heir = findMember(lobby, command.to);
+  if (!heir) return refuse("member_not_found", "That member is not in the lobby.");
+  if (!heir.canHost) return refuse("invalid_argument", "That member joined with canHost: false. Choose another.");
+  return heir === member ? { lobby, events: [] } : appoint(lobby, heir, nextTerm(lobby));
 }
 
-/** The host that must take over now that the members have changed, if any. */
-export function nextHost(lobby: Lobby): Host | undefined {
-  if (findMember(lobby, lobby.host.id)) return undefined;
-  const successor = seniorMember(lobby.members);
-  return successor && { id: successor.id, term: lobby.host.term + 1 };
+/** Names a new host if the lobby, as it is now, calls for one. */
+export function settleHost({ lobby, events }: Change): Change {
+  const change = lobby.hostPolicy === "fixed" ? undefined : decide(lobby);
+  return change ? { lobby: change.lobby, events: [...events, ...change.events] } : { lobby, events };
+}
+
+function decide(lobby: Lobby): Change | undefined {
+  const host = lobby.members.find(({ seat }) => seat === lobby.host.seat);
+  if (lobby.hostPolicy === "owner") {
+    const owner = findMember(lobby, lobby.owner);
+    const heir = owner?.canHost ? owner : (host ?? successor(lobby));
+    return heir && heir !== host ? appoint(lobby, heir, nextTerm(lobby)) : undefined;
+  }
+
+  // A host that the server has lost too is outvoted by half, so that a match of two can migrate.
+  const isQuorum = (voters: readonly Member[]): boolean =>
+    2 * voters.length + (host?.connected ? 0 : 1) > lobby.members.length;
+  const reporters = lobby.members.filter(({ report }) => report && report.term >= lobby.host.term);
+
+  for (const elected of reporters) {
+    const { seat, term, lost } = elected.report as HostReport;
+    if (lost || seat !== elected.seat || term === lobby.host.term || !elected.canHost || !mayHostIn(term, seat))
+      continue;
+    const followers = reporters.filter(({ report }) => report?.term === term && report.seat === seat && !report.lost);
+    if (elected === host || isQuorum(followers)) return appoint(lobby, elected, term);
+  }
+
+  const hostless = reporters.filter(({ report }) => report?.lost);
+  if (host && !isQuorum(hostless)) return undefined;
+  // With nobody else to take over, a host that has itself been waiting for one starts a new term.
+  const heir = successor(lobby) ?? hostless.find((member) => member === host);
+  return heir && appoint(lobby, heir, nextTerm(lobby));
+}
+
+/** The first in the host's own line, else one that has just been heard from, else the senior member. */
+function successor({ members, succession, host }: Lobby): Member | undefined {
+  const eligible = members.filter(({ seat, canHost }) => canHost && seat !== host.seat);
+  const connected = eligible.filter((member) => member.connected);
+  const inLine = succession.flatMap((seat) => connected.filter((member) => member.seat === seat));
+  const hostStays = members.some(({ seat }) => seat === host.seat);
+  return inLine[0] ?? connected.find(({ report }) => report) ?? connected[0] ?? (hostStays ? undefined : eligible[0]);
+}
+
+function nextTerm({ host, members }: Lobby): number {
+  return serverTermAfter(Math.max(host.term, ...members.map(({ report }) => report?.term ?? 0)));
+}
+
+function appoint(lobby: Lobby, { id, seat }: Member, term: number): Change {
+  const host = { id, seat, term };
+  const events: LobbyEvent[] = [{ type: "host", ...host }];
+  return { lobby: { ...lobby, host, succession: lobby.succession.filter((other) => other !== seat) }, events };
 }

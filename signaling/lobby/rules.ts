@@ -1,36 +1,36 @@
 // The only way a lobby changes: a pure function from (state, command) to (state, events). No clock, no I/O.
-import type { LeaveReason, LobbyEvent, WireError } from "../../src/protocol/messages.ts";
-import { firstHost, nextHost } from "./host.ts";
+import type { HostPolicy, LeaveReason, LobbyEvent, Topology, WireError } from "../../src/protocol/messages.ts";
+import { type HostCommand, runHostCommand, settleHost } from "./host.ts";
 import {
+  type Change,
+  changeMember,
   type EncodedData,
   type Entrant,
   findMember,
   type Lobby,
   type Member,
+  type Outcome,
   seniorMember,
   viewMember,
 } from "./state.ts";
 
 const DEFAULT_MAX_MEMBERS = 8;
+const DEFAULT_HOST_TIMEOUT_MS = 2000;
 
 export type Command =
+  | HostCommand
   | { type: "join"; client: Entrant; passwordDigest: string | null; data: EncodedData }
   /** With a `seat`, only that membership ends; without, whichever the client has. */
   | { type: "leave"; id: string; seat?: number; reason: LeaveReason }
   | { type: "presence"; id: string; connected: boolean };
 
-/** Without events nothing changed, and the revision stands. */
-export interface Change {
-  lobby: Lobby;
-  events: LobbyEvent[];
-}
-
-export type Outcome = Change | { error: WireError };
-
 export interface LobbySettings {
   id: string;
   code: string;
-  maxMembers: number | undefined;
+  maxMembers?: number;
+  topology?: Topology;
+  hostPolicy?: HostPolicy;
+  hostTimeoutMs?: number;
   passwordDigest: string | null;
   data: EncodedData;
 }
@@ -49,7 +49,11 @@ export function newLobby(creator: Entrant, settings: LobbySettings): Lobby {
     version: creator.version,
     revision: 1,
     owner: creator.id,
-    host: firstHost(creator.id),
+    topology: settings.topology ?? "mesh",
+    hostPolicy: settings.hostPolicy ?? "best",
+    hostTimeoutMs: settings.hostTimeoutMs ?? DEFAULT_HOST_TIMEOUT_MS,
+    host: { id: creator.id, seat: 1, term: 1 },
+    succession: [],
     nextSeat: 2,
     members: [newMember(creator, 1, null)],
   };
@@ -58,8 +62,9 @@ export function newLobby(creator: Entrant, settings: LobbySettings): Lobby {
 export function applyCommand(lobby: Lobby | undefined, command: Command): Outcome {
   if (!lobby || lobby.members.length === 0) return { error: NOT_FOUND };
   const outcome = run(lobby, command);
-  if ("error" in outcome || outcome.events.length === 0) return outcome;
-  return { lobby: { ...outcome.lobby, revision: lobby.revision + 1 }, events: outcome.events };
+  if ("error" in outcome || outcome.lobby === lobby) return outcome;
+  const change = settleHost(outcome);
+  return change.events.length === 0 ? change : { ...change, lobby: { ...change.lobby, revision: lobby.revision + 1 } };
 }
 
 function run(lobby: Lobby, command: Command): Outcome {
@@ -70,6 +75,8 @@ function run(lobby: Lobby, command: Command): Outcome {
       return leave(lobby, command);
     case "presence":
       return presence(lobby, command);
+    default:
+      return runHostCommand(lobby, command);
   }
 }
 
@@ -105,23 +112,23 @@ function leave(before: Lobby, { id, seat, reason }: Command & { type: "leave" })
     lobby = { ...lobby, owner: heir.id };
     events.push({ type: "owner", id: heir.id });
   }
-  const host = nextHost(lobby);
-  if (host) {
-    lobby = { ...lobby, host };
-    events.push({ type: "host", ...host });
-  }
   return { lobby, events };
 }
 
 function presence(lobby: Lobby, { id, connected }: Command & { type: "presence" }): Change {
   const member = findMember(lobby, id);
-  if (!member || member.connected === connected) return { lobby, events: [] };
-  const members = lobby.members.map((other) => (other === member ? { ...member, connected } : other));
-  return { lobby: { ...lobby, members }, events: [{ type: "presence", id, connected }] };
+  if (!member || (member.connected === connected && !member.report)) return { lobby, events: [] };
+  // A report holds for one connection: a client that resumes says again what still stands.
+  const events: LobbyEvent[] = member.connected === connected ? [] : [{ type: "presence", id, connected }];
+  return { lobby: changeMember(lobby, member, { connected, report: null }), events };
 }
 
-function newMember({ id, name, relay, features = [] }: Entrant, seat: number, data: EncodedData): Member {
-  return { id, seat, name, relay, features, data, connected: true };
+function newMember(
+  { id, name, relay, features = [], canHost = true }: Entrant,
+  seat: number,
+  data: EncodedData,
+): Member {
+  return { id, seat, name, relay, features, canHost, data, connected: true, report: null };
 }
 
 /** The text is another player's, and the message may end up in a terminal. */

@@ -1,6 +1,18 @@
 // A lobby as the store keeps it, and the view of it that members get.
 import { decode } from "../../src/protocol/codec.ts";
-import type { Data, LobbyView, MemberView, RelayMode } from "../../src/protocol/messages.ts";
+import type { ErrorCode } from "../../src/protocol/errors.ts";
+import type {
+  Data,
+  HostPolicy,
+  HostReport,
+  HostView,
+  LobbyEvent,
+  LobbyView,
+  MemberView,
+  RelayMode,
+  Topology,
+  WireError,
+} from "../../src/protocol/messages.ts";
 
 /** Free-form data stays encoded: decoded, a few kilobytes of empty maps would take fifty times the memory. */
 export type EncodedData = Uint8Array | null;
@@ -17,6 +29,7 @@ export interface Profile {
 /** What a client brings to one lobby. */
 export interface Entrant extends Profile {
   readonly features?: readonly string[];
+  readonly canHost?: boolean;
 }
 
 export interface Member {
@@ -27,11 +40,9 @@ export interface Member {
   readonly features: readonly string[];
   readonly data: EncodedData;
   readonly connected: boolean;
-}
-
-export interface Host {
-  readonly id: string;
-  readonly term: number;
+  readonly canHost: boolean;
+  /** How this member's view of the host differs from the record. */
+  readonly report: HostReport | null;
 }
 
 export interface Lobby {
@@ -44,10 +55,32 @@ export interface Lobby {
   readonly passwordDigest: string | null;
   readonly data: EncodedData;
   readonly owner: string;
-  readonly host: Host;
+  readonly topology: Topology;
+  readonly hostPolicy: HostPolicy;
+  readonly hostTimeoutMs: number;
+  /** May name a member that has left, if nobody could take over. */
+  readonly host: HostView;
+  /** The seats that the host has named to follow it. */
+  readonly succession: readonly number[];
   readonly nextSeat: number;
   /** In order of seat. A lobby whose last member left is over. */
   readonly members: readonly Member[];
+}
+
+/** If nothing changed, `lobby` is the same object. Only a change with events raises the revision. */
+export interface Change {
+  lobby: Lobby;
+  events: LobbyEvent[];
+}
+
+export type Outcome = Change | { error: WireError };
+
+export function refuse(code: ErrorCode, message: string): Outcome {
+  return { error: { code, message } };
+}
+
+export function changeMember(lobby: Lobby, member: Member, changes: Partial<Member>): Lobby {
+  return { ...lobby, members: lobby.members.map((other) => (other === member ? { ...member, ...changes } : other)) };
 }
 
 export function findMember(lobby: Lobby, id: string): Member | undefined {
@@ -59,12 +92,14 @@ export function seniorMember(members: readonly Member[]): Member | undefined {
   return members.find((member) => member.connected) ?? members[0];
 }
 
-export function viewLobby({ id, code, revision, maxMembers, data, owner, host, members }: Lobby): LobbyView {
-  return { id, code, revision, maxMembers, data: viewData(data), owner, host, members: members.map(viewMember) };
+export function viewLobby(lobby: Lobby): LobbyView {
+  const { id, code, revision, maxMembers, owner, topology, hostPolicy, hostTimeoutMs, host, succession } = lobby;
+  const settings = { maxMembers, topology, hostPolicy, hostTimeoutMs, data: viewData(lobby.data) };
+  return { id, code, revision, ...settings, owner, host, succession, members: lobby.members.map(viewMember) };
 }
 
-export function viewMember({ id, seat, name, data, connected, relay, features }: Member): MemberView {
-  return { id, seat, name, data: viewData(data), connected, relay, features };
+export function viewMember({ id, seat, name, data, connected, relay, features, canHost }: Member): MemberView {
+  return { id, seat, name, data: viewData(data), connected, relay, features, canHost };
 }
 
 function viewData(data: EncodedData): Data {

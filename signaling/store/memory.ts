@@ -1,6 +1,6 @@
 // The default store: maps in this process. No method awaits, which is what makes each of them atomic.
-import { applyCommand, type Command, type Outcome } from "../lobby/rules.ts";
-import type { Lobby } from "../lobby/state.ts";
+import { applyCommand, type Command } from "../lobby/rules.ts";
+import type { Lobby, Outcome } from "../lobby/state.ts";
 import { randomId } from "../secrets.ts";
 import type { Envelope, LobbyListener, SessionHolder, SessionRecord, Store } from "./store.ts";
 
@@ -57,7 +57,7 @@ export class MemoryStore implements Store {
   async apply(id: string, command: Command): Promise<Outcome> {
     const entry = this.lobbies.get(id);
     const outcome = applyCommand(entry?.lobby, command);
-    if (!entry || "error" in outcome || outcome.events.length === 0) return outcome;
+    if (!entry || "error" in outcome || outcome.lobby === entry.lobby) return outcome;
     entry.lobby = outcome.lobby;
     if (outcome.lobby.members.length === 0) {
       this.lobbies.delete(id);

@@ -1,7 +1,7 @@
 // What servers share. Everything kept is plain data and every operation touches one lobby or one session, so that
 // a store can live in another process and be sharded. test/server/store-contract.js holds each store to this.
-import type { Change, Command, Outcome } from "../lobby/rules.ts";
-import type { Lobby, Profile } from "../lobby/state.ts";
+import type { Command } from "../lobby/rules.ts";
+import type { Change, Lobby, Outcome, Profile } from "../lobby/state.ts";
 
 export interface SessionRecord {
   readonly profile: Profile;
@@ -16,9 +16,9 @@ export interface SessionHolder {
   displaced(): void;
 }
 
-/** A signal or a link packet on its way between two seats. */
+/** A signal or a link packet on its way between two seats, or a request to test the connection of the seat `to`. */
 export interface Envelope {
-  kind: "signal" | "packet";
+  kind: "signal" | "packet" | "probe";
   from: number;
   to: number;
   body: Uint8Array;

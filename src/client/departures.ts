@@ -2,6 +2,7 @@
 import type { LeaveReason } from "../protocol/messages.ts";
 import type { Socket } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
+import { Alarm } from "./alarm.ts";
 import type { ClientContext } from "./context.ts";
 import type { Mesh } from "./mesh.ts";
 import type { Peer } from "./peer.ts";
@@ -10,6 +11,8 @@ const LEAVE_TIMEOUT_MS = 30_000;
 const PATIENCE_MS = 2000;
 /** How long a goodbye waits to be heard, and a heard one for the server's fuller account. */
 const GOODBYE_MS = 1000;
+/** By then a goodbye has been acknowledged, and its link can be closed. */
+const ACKNOWLEDGED_MS = 35;
 const SWEEP_MS = 250;
 
 export class Departures {
@@ -17,7 +20,7 @@ export class Departures {
   readonly #mesh: Mesh;
   readonly #goodbye: Socket;
   readonly #goodbyeAt = new WeakMap<Peer, number>();
-  readonly #sweeper: ReturnType<typeof setInterval>;
+  readonly #alarm: Alarm;
 
   constructor(client: ClientContext, mesh: Mesh, gone: (id: string, reason: LeaveReason) => void) {
     this.#client = client;
@@ -25,14 +28,19 @@ export class Departures {
     this.#goodbye = mesh.switchboard.reserved({ name: "bye", delivery: "reliable", priority: Infinity });
     this.#goodbye.on("message", (_, from) => {
       const peer = mesh.peer(from);
-      if (peer && !this.#goodbyeAt.has(peer)) this.#goodbyeAt.set(peer, performance.now());
+      if (!peer || this.#goodbyeAt.has(peer)) return;
+      this.#goodbyeAt.set(peer, performance.now());
+      this.#alarm.at(performance.now() + ACKNOWLEDGED_MS, performance.now());
     });
-    this.#sweeper = setInterval(() => {
+    this.#alarm = new Alarm(() => {
+      const now = performance.now();
+      this.#alarm.at(now + SWEEP_MS, now);
       for (const peer of mesh.peers) {
-        const reason = this.#reasonGone(peer, performance.now());
+        const reason = this.#reasonGone(peer, now);
         if (reason) gone(peer.id, reason);
       }
-    }, SWEEP_MS);
+    });
+    this.#alarm.soon();
   }
 
   saidGoodbye(id: string): boolean {
@@ -41,10 +49,15 @@ export class Departures {
   }
 
   /** Delivers what is queued, then tells the members and the server. Never rejects. */
-  async depart(lobby: string, seat: number, { signal, timeoutMs = LEAVE_TIMEOUT_MS }: WaitOptions): Promise<void> {
+  async depart(
+    lobby: string,
+    seat: number,
+    awaits: (peer: Peer) => boolean,
+    { signal, timeoutMs = LEAVE_TIMEOUT_MS }: WaitOptions,
+  ): Promise<void> {
     const { requests, session } = this.#client;
     this.#mesh.switchboard.closing = true;
-    await this.#mesh.deliverAll(PATIENCE_MS, { signal, timeoutMs });
+    await this.#mesh.deliverAll(PATIENCE_MS, { signal, timeoutMs }, awaits);
     try {
       this.#goodbye.broadcast(null);
     } catch {
@@ -56,14 +69,13 @@ export class Departures {
   }
 
   stop(): void {
-    clearInterval(this.#sweeper);
+    this.#alarm.stop();
   }
 
   #reasonGone(peer: Peer, now: number): LeaveReason | undefined {
     const { state, heardAt, welcome } = this.#client.session;
     const online = state === "connected";
-    // Even offline a moment passes, so that the goodbye is acknowledged before its link is closed.
-    if (now - (this.#goodbyeAt.get(peer) ?? now) > (online ? GOODBYE_MS : SWEEP_MS / 4)) return "left";
+    if (now - (this.#goodbyeAt.get(peer) ?? now) > (online ? GOODBYE_MS : ACKNOWLEDGED_MS - 5)) return "left";
     return !online && now - Math.max(heardAt, peer.heardAt) > welcome.lostAfterMs ? "lost" : undefined;
   }
 }

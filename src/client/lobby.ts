@@ -1,6 +1,14 @@
 // A lobby as one member sees it: follows the server's updates, and keeps a link to everyone in it.
 import { PeerlaneError } from "../protocol/errors.ts";
-import type { Data, LeaveReason, LobbyEvent, LobbyView, MemberView } from "../protocol/messages.ts";
+import type {
+  Data,
+  HostPolicy,
+  LeaveReason,
+  LobbyEvent,
+  LobbyView,
+  MemberView,
+  Topology,
+} from "../protocol/messages.ts";
 import { Emitter } from "../sockets/emitter.ts";
 import { Requests } from "../sockets/requests/requests.ts";
 import type { MemberAnswer, RequestHandler } from "../sockets/requests/types.ts";
@@ -9,6 +17,7 @@ import type { WaitOptions } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
 import { Departures } from "./departures.ts";
 import { Mesh } from "./mesh.ts";
+import { Migration } from "./migration.ts";
 import type { Host, LinkStats, Lobby, LobbyEvents, Member } from "./types.ts";
 import { eventsBetween } from "./view-diff.ts";
 
@@ -20,7 +29,8 @@ export class ClientLobby implements Lobby {
   data: Data;
   maxMembers: number;
   owner: string;
-  host: Host;
+  readonly topology: Topology;
+  readonly hostPolicy: HostPolicy;
   readonly members = new Map<string, Member>();
   closed = false;
   /** Set from the moment `leave` is called. */
@@ -28,6 +38,7 @@ export class ClientLobby implements Lobby {
   readonly #client: ClientContext;
   readonly #mesh: Mesh;
   readonly #departures: Departures;
+  readonly #migration: Migration;
   readonly #requests: Requests;
   readonly #events = new Emitter<LobbyEvents>();
   #revision: number;
@@ -39,7 +50,8 @@ export class ClientLobby implements Lobby {
     this.data = view.data;
     this.maxMembers = view.maxMembers;
     this.owner = view.owner;
-    this.host = view.host;
+    this.topology = view.topology;
+    this.hostPolicy = view.hostPolicy;
     this.#client = client;
     this.#revision = view.revision;
     const me = view.members.find(({ id }) => id === this.me) as MemberView;
@@ -48,11 +60,24 @@ export class ClientLobby implements Lobby {
     this.#requests = new Requests(this.#mesh.switchboard, this.me, this.members);
     this.#departures = new Departures(client, this.#mesh, (id, reason) => this.#apply([{ type: "leave", id, reason }]));
     for (const member of view.members) this.#add(member);
-    this.onConnectionChange();
+    this.#migration = new Migration(client, this.#mesh, view, this.#events);
+    this.#apply([]);
   }
 
   get isHost(): boolean {
-    return this.host.id === this.me;
+    return !this.closed && this.#migration.isHost;
+  }
+
+  get host(): Host {
+    return this.#migration.host;
+  }
+
+  setSnapshot(value: unknown): void {
+    this.#migration.setSnapshot(value);
+  }
+
+  handOver(memberId: string, options: WaitOptions = {}): Promise<void> {
+    return this.#migration.handOver(this.#mesh.view(memberId), options);
   }
 
   on<Name extends keyof LobbyEvents>(event: Name, listener: LobbyEvents[Name]): () => void {
@@ -81,7 +106,8 @@ export class ClientLobby implements Lobby {
 
   leave(options: WaitOptions = {}): Promise<void> {
     if (this.closed) return Promise.resolve();
-    this.leaving ??= this.#departures.depart(this.id, this.seat, options).then(() => this.close());
+    const awaitsSnapshot = ({ seat }: { seat: number }): boolean => seat === this.#migration.unprepared;
+    this.leaving ??= this.#departures.depart(this.id, this.seat, awaitsSnapshot, options).then(() => this.close());
     return this.leaving;
   }
 
@@ -101,12 +127,17 @@ export class ClientLobby implements Lobby {
 
   /** Catches up after a resume. */
   onView(view: LobbyView): void {
-    const seats = new Map([...this.members.keys()].map((id) => [id, this.#mesh.peer(id)?.seat ?? this.seat]));
+    const seats = new Map([...this.members.keys()].map((id) => [id, this.#mesh.view(id)?.seat ?? 0]));
     this.#revision = view.revision;
+    this.#migration.onResumed();
     this.#apply(eventsBetween(seats, view));
   }
 
   onConnectionChange(): void {
+    this.#apply([]);
+  }
+
+  #updateReach(): void {
     const online = this.#client.session.state === "connected";
     for (const peer of this.#mesh.peers) peer.setReachable(online && this.members.get(peer.id)?.connected === true);
   }
@@ -115,6 +146,7 @@ export class ClientLobby implements Lobby {
     if (this.closed) return;
     this.closed = true;
     this.#departures.stop();
+    this.#migration.stop();
     this.#mesh.close();
     this.#requests.close();
     this.#events.emit("close", this.leaving ? undefined : error);
@@ -122,15 +154,17 @@ export class ClientLobby implements Lobby {
 
   /** Changes everything first and tells afterwards, so that listeners never see half an update. */
   #apply(events: LobbyEvent[]): void {
+    if (this.closed) return;
     const news = events.map((event) => this.#change(event));
-    this.onConnectionChange();
+    this.#updateReach();
+    news.push(this.#migration.advance());
     for (const tell of news) if (!this.closed) tell?.();
   }
 
   #change(event: LobbyEvent): (() => void) | undefined {
     switch (event.type) {
       case "join": {
-        if (this.members.has(event.member.id) || this.closed) return undefined;
+        if (this.members.has(event.member.id)) return undefined;
         const member = this.#add(event.member);
         return () => this.#events.emit("join", member);
       }
@@ -139,27 +173,25 @@ export class ClientLobby implements Lobby {
       case "presence": {
         const member = this.members.get(event.id);
         if (!member || member.connected === event.connected) return undefined;
-        Object.assign(member, { connected: event.connected });
+        for (const copy of [member, this.#mesh.view(event.id) ?? {}])
+          Object.assign(copy, { connected: event.connected });
         return () => this.#events.emit("member", member);
       }
       case "owner":
         if (event.id === this.owner) return undefined;
         this.owner = event.id;
         return () => this.#events.emit("owner", event.id);
-      case "host": {
-        if (event.term <= this.host.term) return undefined;
-        const host = { id: event.id, term: event.term };
-        this.host = host;
-        return () => this.#events.emit("host", host);
-      }
+      case "host":
+        this.#migration.onRecord(event);
+        return undefined;
       default:
         return undefined;
     }
   }
 
   #add(view: MemberView): Member {
-    const { id, name, data, connected } = view;
-    const member = { id, name, data, connected };
+    const { id, name, data, connected, canHost } = view;
+    const member = { id, name, data, connected, canHost };
     this.members.set(id, member);
     this.#mesh.add(view);
     return member;

@@ -27,6 +27,9 @@ const NO_LINK: LinkStats = {
 
 export class Mesh {
   readonly switchboard: Switchboard;
+  readonly me: MemberView;
+  /** Every member by seat, in order of seat. The lobby keeps these views up to date. */
+  readonly seats = new Map<number, MemberView>();
   readonly #context: PeerContext;
   readonly #byId = new Map<string, Peer>();
   readonly #bySeat = new Map<number, Peer>();
@@ -34,6 +37,7 @@ export class Mesh {
   constructor(client: ClientContext, lobbyId: string, me: MemberView, onRoute: (id: string, route: Route) => void) {
     const switchboard = new Switchboard(me.id);
     this.switchboard = switchboard;
+    this.me = me;
     this.#context = { client, lobbyId, me, switchboard, onRoute: (peer) => onRoute(peer.id, peer.route) };
     const sink = switchboard.sink(me.id, () => {});
     switchboard.attach(me.id, new LocalOutlet(sink, () => switchboard.onProgress()));
@@ -52,7 +56,8 @@ export class Mesh {
   }
 
   add(member: MemberView): void {
-    if (member.id === this.#context.me.id) return;
+    this.seats.set(member.seat, member);
+    if (member.id === this.me.id) return;
     const peer = new Peer(member, this.#context);
     this.#byId.set(peer.id, peer);
     this.#bySeat.set(peer.seat, peer);
@@ -62,21 +67,42 @@ export class Mesh {
   remove(id: string): void {
     const peer = this.#byId.get(id);
     this.#byId.delete(id);
-    if (peer) this.#bySeat.delete(peer.seat);
+    if (peer) {
+      this.#bySeat.delete(peer.seat);
+      this.seats.delete(peer.seat);
+    }
     peer?.close();
     this.switchboard.detach(id);
   }
 
+  view(id: string): MemberView | undefined {
+    return id === this.me.id ? this.me : this.seats.get(this.#byId.get(id)?.seat ?? 0);
+  }
+
+  /** Keeps WebRTC only on the links that have one of these seats at an end. */
+  linkOnlyTo(hubs: readonly (number | undefined)[]): void {
+    const amHub = hubs.includes(this.me.seat);
+    for (const peer of this.peers) peer.setLinked(amHub || hubs.includes(peer.seat));
+  }
+
   stats(id: string): LinkStats {
-    if (id === this.#context.me.id) return { ...NO_LINK, route: "direct", sendBudgetBytesPerSecond: Infinity };
+    if (id === this.me.id) return { ...NO_LINK, route: "direct", sendBudgetBytesPerSecond: Infinity };
     return this.#byId.get(id)?.stats ?? { ...NO_LINK };
   }
 
-  /** Resolves when every member has what was sent reliably or has taken nothing for `patienceMs`. Never rejects. */
-  async deliverAll(patienceMs: number, options: WaitOptions & { timeoutMs: number }): Promise<void> {
+  /**
+   * Resolves when every member has what was sent reliably, and whatever else it `awaits`, or has taken nothing for
+   * `patienceMs`. Never rejects.
+   */
+  async deliverAll(
+    patienceMs: number,
+    options: WaitOptions & { timeoutMs: number },
+    awaits?: (peer: Peer) => boolean,
+  ): Promise<void> {
     const startedAt = performance.now();
     const done = (peer: Peer): boolean =>
-      peer.queuedBytes() === 0 || performance.now() - Math.max(peer.progressAt, startedAt) > patienceMs;
+      (peer.queuedBytes() === 0 && !awaits?.(peer)) ||
+      performance.now() - Math.max(peer.progressAt, startedAt) > patienceMs;
     const ticker = setInterval(() => this.switchboard.onProgress(), 100);
     const error = (): PeerlaneError => new PeerlaneError("timeout", "Not everything was delivered.");
     await this.switchboard
@@ -87,6 +113,6 @@ export class Mesh {
 
   close(): void {
     this.switchboard.closing = true;
-    for (const id of [...this.#byId.keys(), this.#context.me.id]) this.remove(id);
+    for (const id of [...this.#byId.keys(), this.me.id]) this.remove(id);
   }
 }

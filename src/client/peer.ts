@@ -28,6 +28,8 @@ export class Peer implements Outlet {
   route: Route = "none";
   /** When the member last acknowledged something new. */
   progressAt = 0;
+  /** False in a star, unless one of the two is its hub: no WebRTC, and no probing while idle. */
+  linked = true;
   readonly #context: PeerContext;
   readonly #link: Link;
   readonly #chooser: PathChooser;
@@ -104,6 +106,7 @@ export class Peer implements Outlet {
 
   /** Whether both sides are connected to the server. */
   setReachable(reachable: boolean): void {
+    if (reachable === this.#reachable) return;
     this.#reachable = reachable;
     const path = this.#webSocket;
     this.#changePaths(
@@ -111,6 +114,13 @@ export class Peer implements Outlet {
     );
     // Known at once, so that a new member never shows without a route.
     if (!this.#path && this.#link.counts.packetsSent === 0) this.route = this.#chooser.route;
+  }
+
+  setLinked(linked: boolean): void {
+    if (linked === this.linked) return;
+    this.linked = this.#chooser.probeIdleWebSocket = linked;
+    this.#dialer.setWanted(linked);
+    this.#alarm.soon();
   }
 
   onPacket(bytes: Uint8Array): void {
@@ -122,8 +132,9 @@ export class Peer implements Outlet {
     if (signal) this.#dialer.onSignal(signal);
   }
 
-  send(spec: LaneSpec, message: Uint8Array): boolean {
-    if (!this.#link.hasRoom(spec, message)) return false;
+  /** `bounded` is for a sender that keeps its own queue short, and must not be refused for what others queued. */
+  send(spec: LaneSpec, message: Uint8Array, bounded = false): boolean {
+    if (!bounded && !this.#link.hasRoom(spec, message)) return false;
     this.#link.send(spec, message);
     this.#alarm.soon();
     return true;
@@ -179,9 +190,10 @@ export class Peer implements Outlet {
     }
     // A path that pushes back hides how much more it could carry, as an idle sender does.
     if (!canSend()) link.recovery.congestion.onIdle();
-    this.#alarm.at(Math.min(chooser.deadline, canSend() ? link.deadline : now + BLOCKED_RETRY_MS), now);
+    const blockedUntil = link.outbox.ready ? now + BLOCKED_RETRY_MS : Infinity;
+    this.#alarm.at(Math.min(chooser.deadline, canSend() ? link.deadline : blockedUntil), now);
 
-    this.#dialer.update(best, route, this.#reachable);
+    this.#dialer.update(best, route, this.#reachable && this.linked);
     this.#context.switchboard.onProgress();
     if (route === this.route) return;
     this.route = route;

@@ -2,7 +2,7 @@
 import type { Route } from "../paths/path.ts";
 import type { SimulatedNetwork } from "../paths/simulator.ts";
 import type { PeerlaneError } from "../protocol/errors.ts";
-import type { Data, LeaveReason, RelayMode } from "../protocol/messages.ts";
+import type { Data, HostPolicy, LeaveReason, RelayMode, Topology } from "../protocol/messages.ts";
 import type { MemberAnswer, RequestHandler } from "../sockets/requests/types.ts";
 import type { Socket, SocketOptions } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
@@ -25,8 +25,14 @@ export interface ConnectOptions extends WaitOptions {
 }
 
 export interface CreateLobbyOptions extends WaitOptions {
-  /** Default 8. */
+  /** Default 8; at most 32 in a mesh and 250 in a star. */
   maxMembers?: number;
+  /** Default `"mesh"`. */
+  topology?: Topology;
+  /** Default `"best"`. */
+  hostPolicy?: HostPolicy;
+  /** How long the host may be silent before it is replaced. Default 2,000. */
+  hostTimeoutMs?: number;
   password?: string;
   /** Becomes `lobby.data`. */
   data?: Data;
@@ -34,6 +40,8 @@ export interface CreateLobbyOptions extends WaitOptions {
 
 export interface JoinLobbyOptions extends WaitOptions {
   password?: string;
+  /** False keeps this member from ever becoming host. */
+  canHost?: boolean;
   /** Becomes this member's `data`. */
   data?: Data;
 }
@@ -68,6 +76,7 @@ export interface Member {
   readonly data: Data;
   /** False while the server holds the seat for a member whose connection to it dropped. */
   readonly connected: boolean;
+  readonly canHost: boolean;
 }
 
 /** The member that runs the game. The term grows with every change of host. */
@@ -108,7 +117,12 @@ export interface LobbyEvents {
   /** Something about a member changed. */
   member(member: Member): void;
   owner(memberId: string): void;
-  host(host: Host): void;
+  /** A new term. Only its host gets `snapshot`: the newest whole one that reached it, if any did. */
+  host(host: Host & { readonly snapshot: unknown }): void;
+  /** The host is gone or silent; or it is this client, which has been cut off and has stepped down. */
+  hostLost(host: Host): void;
+  /** After `hostLost`, the same host goes on in the same term. */
+  hostBack(host: Host): void;
   route(memberId: string, route: Route): void;
   /** This client is no longer in the lobby. `error` says why, unless it left by itself. */
   close(error?: PeerlaneError): void;
@@ -127,8 +141,16 @@ export interface Lobby {
   readonly me: string;
   /** By id, in order of joining, this client included. */
   readonly members: ReadonlyMap<string, Member>;
+  readonly topology: Topology;
+  readonly hostPolicy: HostPolicy;
+  /** The latest host, even after `hostLost`. */
   readonly host: Host;
+  /** False while a host that is cut off has stepped down. */
   readonly isHost: boolean;
+  /** Host only: copies what the next host starts from, up to 4 MiB. Throws `forbidden` or `message_too_large`. */
+  setSnapshot(value: unknown): void;
+  /** Host only: sends that member the snapshot, then makes it the host. The default deadline is 10 s. */
+  handOver(memberId: string, options?: WaitOptions): Promise<void>;
   readonly closed: boolean;
   /** Returns the function that unsubscribes. */
   on<Name extends keyof LobbyEvents>(event: Name, listener: LobbyEvents[Name]): () => void;

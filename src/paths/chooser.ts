@@ -106,6 +106,7 @@ export class PathChooser {
     const best = this.#best;
     if (!best || this.overlap) return;
     best.waitingSince = Infinity;
+    best.acknowledgedAt = now;
     best.enter("up", now);
   }
 

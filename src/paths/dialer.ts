@@ -51,6 +51,7 @@ export class Dialer {
   #offersPaidUntil = 0;
   /** Set by a connection that opened and yet was never of use, so that the next one tries the data channel. */
   #avoidSrtp = false;
+  #wanted = true;
   #closed = false;
   /** Cancels the try that waits for its time or its turn. */
   #scheduled: AbortController | undefined;
@@ -87,6 +88,17 @@ export class Dialer {
     this.#scheduled?.abort();
     this.#scheduled = undefined;
     this.#schedule();
+  }
+
+  /** A connection that is no longer wanted is closed a little later, in case the two sides disagree for a moment. */
+  setWanted(wanted: boolean): void {
+    this.#wanted = wanted;
+    if (wanted || !this.#options.offerer || this.#attempts.size === 0) return;
+    this.#after(RETIRE_MS, () => {
+      if (this.#wanted) return;
+      for (const attempt of this.#attempts) attempt.close();
+      this.#tries = { repair: 0, improve: 0 };
+    });
   }
 
   onSignal(signal: Signal): void {

@@ -22,6 +22,7 @@ export class Health {
   /** When we sent the oldest thing that should have been answered by now, or Infinity. */
   waitingSince = Infinity;
   heardAt = -Infinity;
+  acknowledgedAt = -Infinity;
   pingedAt = -Infinity;
   #pongAt = -Infinity;
   #answeringSince = 0;
@@ -50,6 +51,10 @@ export class Health {
 
   get pingAt(): number {
     const silentFor = this.pingedAt - Math.max(this.since, this.#pongAt);
+    // While acknowledgements vouch for a path, pings only keep its round trip and route current.
+    if (this.state === "up" && this.acknowledgedAt > this.pingedAt + PING_INTERVAL_MS.up / 4) {
+      return Math.min(this.acknowledgedAt + PING_INTERVAL_MS.up, this.pingedAt + 3 * PING_INTERVAL_MS.up);
+    }
     return this.pingedAt + Math.max(PING_INTERVAL_MS[this.state], Math.min(silentFor / 4, SLOWEST_PING_MS));
   }
 

@@ -26,6 +26,8 @@ export const LIMITS = {
   memberDataBytes: 2 * KiB,
   dataDepth: 8,
   meshMembers: 32,
+  starMembers: 250,
+  snapshotBytes: 4 * MiB,
 } as const;
 
 /** The bounds of `lobby.request`, each for one pair of members. */

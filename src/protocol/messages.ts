@@ -11,6 +11,24 @@ export type RelayMode = "auto" | "always" | "never";
 /** Why a member is gone: it chose to go, it did not come back in time, or it was removed. */
 export type LeaveReason = "left" | "lost" | "kicked";
 
+/** Who is linked by WebRTC: everyone with everyone, or everyone with the host and its successor. */
+export type Topology = "mesh" | "star";
+/** Who hosts: whoever is elected, the lobby's owner, or its creator for good. */
+export type HostPolicy = "best" | "owner" | "fixed";
+
+export interface HostView {
+  id: string;
+  seat: number;
+  term: number;
+}
+
+/** The host that a member last followed, and whether it has lost it. */
+export interface HostReport {
+  seat: number;
+  term: number;
+  lost: boolean;
+}
+
 /** What a member's engine can do. A pair uses what both have; names that a client does not know mean nothing to it. */
 export type Feature = "webrtc" | "srtp";
 
@@ -24,6 +42,7 @@ export interface MemberView {
   connected: boolean;
   relay: RelayMode;
   features: readonly string[];
+  canHost: boolean;
 }
 
 export interface LobbyView {
@@ -34,7 +53,12 @@ export interface LobbyView {
   maxMembers: number;
   data: Data;
   owner: string;
-  host: { id: string; term: number };
+  topology: Topology;
+  hostPolicy: HostPolicy;
+  hostTimeoutMs: number;
+  host: HostView;
+  /** Seats. Later changes come from the host itself. */
+  succession: readonly number[];
   /** In order of seat. */
   members: MemberView[];
 }
@@ -44,7 +68,7 @@ export type LobbyEvent =
   | { type: "leave"; id: string; reason: LeaveReason }
   | { type: "presence"; id: string; connected: boolean }
   | { type: "owner"; id: string }
-  | { type: "host"; id: string; term: number };
+  | ({ type: "host" } & HostView);
 
 /** As in the W3C's RTCIceServer. */
 export interface IceServer {
@@ -62,18 +86,34 @@ export interface IceGrant {
 /** Repeating any of these with the same request number, as a client does after a resume, is harmless. */
 export interface Requests {
   create: {
-    body: { maxMembers?: number; password?: string; data?: Data; features?: string[] };
+    body: {
+      maxMembers?: number;
+      topology?: Topology;
+      hostPolicy?: HostPolicy;
+      hostTimeoutMs?: number;
+      password?: string;
+      data?: Data;
+      features?: string[];
+    };
     result: { lobby: LobbyView; ice: IceGrant };
   };
   join: {
     /** `lobby` is a lobby's id, or its code as a person typed it. */
-    body: { lobby: string; password?: string; data?: Data; features?: string[] };
+    body: { lobby: string; canHost?: boolean; password?: string; data?: Data; features?: string[] };
     result: { lobby: LobbyView; ice: IceGrant };
   };
   /** Does nothing unless the client still has that seat. */
   leave: { body: { lobby: string; seat: number }; result: null };
   /** Fresh relay credentials, for a client that is in a lobby. */
   ice: { body: Record<never, never>; result: IceGrant };
+  /** Stands until the next, or until the connection ends. Without a report, the member follows the recorded host. */
+  report: { body: { lobby: string; report?: HostReport }; result: null };
+  /** Has the server test the host's connection, and end it if it does not answer. */
+  suspect: { body: { lobby: string }; result: null };
+  /** From the host: who should follow it. */
+  succession: { body: { lobby: string; seats: readonly number[] }; result: null };
+  /** From the host: makes that member the host. */
+  handover: { body: { lobby: string; to: string }; result: null };
 }
 
 export type Request = { [T in keyof Requests]: { type: T; request: number } & Requests[T]["body"] }[keyof Requests];

@@ -120,10 +120,16 @@ export class Switchboard implements Carrier {
   until(condition: () => boolean, options: WaitOptions, deadline: Parameters<typeof wait>[1]): Promise<void> {
     return wait<void>(options, deadline, (resolve) => {
       const check = (): void => void (condition() && resolve());
-      this.#waiters.add(check);
+      const stop = this.watch(check);
       check();
-      return () => this.#waiters.delete(check);
+      return stop;
     });
+  }
+
+  /** Calls `check` whenever a queue may have shrunk, until the returned function is called. */
+  watch(check: () => void): () => void {
+    this.#waiters.add(check);
+    return () => this.#waiters.delete(check);
   }
 
   /** A queue may have shrunk. */

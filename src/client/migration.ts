@@ -1,0 +1,210 @@
+// Runs one lobby's election and snapshots on its links, the server and real time.
+import { Election } from "../election/election.ts";
+import { MAX_SNAPSHOT_BYTES, Snapshots } from "../election/snapshots.ts";
+import { hostingCost } from "../election/succession.ts";
+import type { Surroundings } from "../election/surroundings.ts";
+import { decode, encode } from "../protocol/codec.ts";
+import { PeerlaneError } from "../protocol/errors.ts";
+import type { HostView, LobbyView, MemberView, Requests } from "../protocol/messages.ts";
+import type { Emitter } from "../sockets/emitter.ts";
+import type { NamedSocket } from "../sockets/socket.ts";
+import type { WaitOptions } from "../sockets/wait.ts";
+import { Alarm } from "./alarm.ts";
+import type { ClientContext } from "./context.ts";
+import type { Mesh } from "./mesh.ts";
+import type { Host, LobbyEvents } from "./types.ts";
+
+const MIN_SNAPSHOT_WINDOW_BYTES = 64 * 1024;
+const HANDOVER_TIMEOUT_MS = 10_000;
+
+export class Migration {
+  host: Host;
+  readonly #client: ClientContext;
+  readonly #mesh: Mesh;
+  readonly #events: Emitter<LobbyEvents>;
+  readonly #view: Pick<LobbyView, "id" | "topology" | "hostPolicy">;
+  readonly #election: Election;
+  readonly #snapshots: Snapshots;
+  readonly #alarm = new Alarm(() => this.advance()());
+  #record: HostView;
+  #lost = false;
+  /** The member that a handover is preparing. */
+  #heir: number | undefined;
+
+  constructor(client: ClientContext, mesh: Mesh, view: LobbyView, events: Emitter<LobbyEvents>) {
+    const { id, topology, hostPolicy, host } = view;
+    this.host = { id: host.id, term: host.term };
+    this.#client = client;
+    this.#mesh = mesh;
+    this.#events = events;
+    this.#view = { id, topology, hostPolicy };
+    this.#record = host;
+
+    const copies = mesh.switchboard.reserved({ name: "snapshot", delivery: "reliable", priority: -1 });
+    this.#snapshots = new Snapshots({
+      hasRoom(seat) {
+        const peer = mesh.atSeat(seat);
+        if (!peer) return false;
+        const { sendBudgetBytesPerSecond, rttMs } = peer.stats;
+        return peer.queuedBytes(copies) < Math.max(MIN_SNAPSHOT_WINDOW_BYTES, (sendBudgetBytesPerSecond * rttMs) / 250);
+      },
+      send: (seat, message) => mesh.atSeat(seat)?.send(copies, encode(message), true),
+    });
+    this.#listen(copies, (seat, message) => this.#snapshots.receive(seat, seat === this.#election.reign.seat, message));
+    mesh.switchboard.watch(() => this.#pump());
+
+    const talk = mesh.switchboard.reserved({ name: "host", delivery: "unreliable", priority: Infinity });
+    this.#election = new Election(this.#surroundings(view, talk), host, view.succession, performance.now());
+    this.#listen(talk, (seat, message) => this.#election.receive(seat, message, performance.now()));
+    this.#alarm.soon();
+  }
+
+  get isHost(): boolean {
+    return this.#election.isHost;
+  }
+
+  onRecord(record: HostView): void {
+    this.#record = record;
+    this.#election.onRecord(record, performance.now());
+  }
+
+  onResumed(): void {
+    this.#election.onResumed();
+  }
+
+  /** Draws the conclusions from whatever has changed. Returns the function that tells the game. */
+  advance(): () => void {
+    const election = this.#election;
+    const now = performance.now();
+    election.advance(now);
+    this.#alarm.at(election.deadline, now);
+    const { reign, lost, succession } = election;
+    const changed = reign.term !== this.host.term;
+    const wasLost = this.#lost && !changed;
+    this.#lost = lost;
+    if (changed) {
+      const id = this.#mesh.seats.get(reign.seat)?.id ?? this.#record.id;
+      if (id !== this.host.id) this.#snapshots.reset();
+      this.host = { id, term: reign.term };
+    }
+    if (this.#view.topology === "star") this.#mesh.linkOnlyTo([reign.seat, succession[0], this.#heir]);
+    this.#mesh.switchboard.onProgress();
+
+    const { host } = this;
+    const snapshot = changed && host.id === this.#mesh.me.id ? this.#readSnapshot() : undefined;
+    return () => {
+      if (changed) this.#events.emit("host", { ...host, snapshot });
+      if (lost !== wasLost) this.#events.emit(lost ? "hostLost" : "hostBack", host);
+    };
+  }
+
+  setSnapshot(value: unknown): void {
+    this.#requireHost("set a snapshot");
+    const bytes = encode(value);
+    if (bytes.length > MAX_SNAPSHOT_BYTES) {
+      throw new PeerlaneError(
+        "message_too_large",
+        `This snapshot takes ${bytes.length} bytes; the limit is 4 MiB. Keep less in it.`,
+      );
+    }
+    this.#snapshots.set(bytes);
+    this.#alarm.soon();
+  }
+
+  /** The member that is still waiting for the snapshot that it would start from, if any. */
+  get unprepared(): number | undefined {
+    const [next] = this.#election.succession;
+    return this.isHost && next !== undefined && !this.#snapshots.isUpToDate(next) ? next : undefined;
+  }
+
+  async handOver(member: MemberView | undefined, options: WaitOptions): Promise<void> {
+    this.#requireHost("hand over");
+    if (this.#view.hostPolicy !== "best") throw new PeerlaneError("forbidden", 'Handing over needs hostPolicy "best".');
+    if (!member) throw new PeerlaneError("member_not_found", "That member is not in this lobby. Check lobby.members.");
+    if (!member.canHost) throw new PeerlaneError("invalid_argument", "That member cannot host. Choose another.");
+    if (member === this.#mesh.me) return;
+    if (this.#heir !== undefined) throw new PeerlaneError("conflict", "A handover is under way. Wait for it to end.");
+
+    const { seat, id } = member;
+    const { term } = this.host;
+    const endAt = performance.now() + (options.timeoutMs ?? HANDOVER_TIMEOUT_MS);
+    const left = (): WaitOptions => ({ signal: options.signal, timeoutMs: Math.max(1, endAt - performance.now()) });
+    const error = (): PeerlaneError =>
+      new PeerlaneError("timeout", "The handover did not finish in time. Check that member's link.");
+    const over = (): boolean => this.host.term !== term || !this.#mesh.atSeat(seat);
+    const until = (done: () => boolean): Promise<void> =>
+      this.#mesh.switchboard.until(() => over() || done(), left(), { defaultMs: 1, error });
+    this.#heir = seat;
+    this.#alarm.soon();
+    try {
+      // A game that sets snapshots every frame is never fully caught up with; the one set by now is what counts.
+      const wanted = this.#snapshots.serial;
+      await until(() => this.#snapshots.isUpToDate(seat, wanted));
+      if (!over() && this.#client.session.state === "connected") {
+        await this.#client.requests.ask("handover", { lobby: this.#view.id, to: id }, left(), () => {});
+      } else if (!over()) this.#election.resign(seat);
+      this.#alarm.soon();
+      await until(() => false);
+    } finally {
+      this.#heir = undefined;
+    }
+    if (this.host.id !== id) throw new PeerlaneError("conflict", "That member left, or another became host first.");
+  }
+
+  stop(): void {
+    this.#alarm.stop();
+  }
+
+  #surroundings({ id: lobby, hostPolicy, hostTimeoutMs }: LobbyView, talk: NamedSocket<unknown>): Surroundings {
+    const mesh = this.#mesh;
+    const { session, requests } = this.#client;
+    // Each is said again after a resume if it still holds, so a failure needs no handling.
+    const tell = <Type extends keyof Requests>(type: Type, body: Requests[Type]["body"]): void =>
+      void requests.ask(type, body, {}, () => {}).catch(() => {});
+    return {
+      me: mesh.me.seat,
+      policy: hostPolicy,
+      timeoutMs: hostTimeoutMs,
+      members: mesh.seats,
+      online: () => session.state === "connected",
+      serverHeardAt: () => session.heardAt,
+      cost: () => hostingCost([...mesh.peers].filter((peer) => peer.linked).map((peer) => peer.stats)),
+      rttMs: (seat) => mesh.atSeat(seat)?.stats.rttMs ?? 0,
+      isPrepared: (seat) => this.#snapshots.isPrepared(seat),
+      random: Math.random,
+      send: (seat, message) => mesh.atSeat(seat)?.send(talk, encode(message)),
+      pingServer: () => session.check(),
+      suspectHost: () => session.state === "connected" && tell("suspect", { lobby }),
+      report: (report) => tell("report", { lobby, report }),
+      publishSuccession: (seats) => tell("succession", { lobby, seats }),
+    };
+  }
+
+  #listen(socket: NamedSocket<unknown>, handle: (seat: number, message: unknown) => void): void {
+    socket.on("message", (message, from) => {
+      const peer = this.#mesh.peer(from);
+      if (peer) handle(peer.seat, message);
+      this.#alarm.soon();
+    });
+  }
+
+  #pump(): void {
+    const election = this.#election;
+    if (!election?.isHost || !this.#snapshots.newest) return;
+    const seats = this.#heir === undefined ? election.succession : [this.#heir, ...election.succession];
+    // A member takes pieces only from the host that it follows.
+    this.#snapshots.pump(seats.filter((seat) => election.isFollowedBy(seat)));
+  }
+
+  #readSnapshot(): unknown {
+    try {
+      return this.#snapshots.newest && decode(this.#snapshots.newest);
+    } catch {
+      return undefined;
+    }
+  }
+
+  #requireHost(action: string): void {
+    if (!this.isHost) throw new PeerlaneError("forbidden", `Only the host can ${action}. Check lobby.isHost first.`);
+  }
+}

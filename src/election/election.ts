@@ -1,0 +1,190 @@
+// Who the host is, as one member sees it. docs/host-migration.md gives the rules and what they assume.
+// No I/O: messages and the time go in; messages, reports for the server and the next deadline come out.
+import type { HostReport } from "../protocol/messages.ts";
+import { mayHostIn, seatTermAfter } from "../protocol/terms.ts";
+import { Campaign } from "./campaign.ts";
+import { Contact, FOLLOWER_ASKS_AFTER } from "./contact.ts";
+import { Hosting } from "./hosting.ts";
+import { type Beat, type Check, readMessage } from "./messages.ts";
+import type { Reign, Surroundings } from "./surroundings.ts";
+
+/** How long a host whose connection to the server has closed gets to show that it is alive. */
+const DISCONNECTED_HOST_MS = 250;
+/** How often one member can make the host take a higher term. */
+const OUTBID_INTERVAL_MS = 10_000;
+
+export class Election {
+  /** The latest host that this member has accepted. */
+  reign: Reign;
+  /** That host is gone or not heard or, if it is this member, has stepped down. */
+  lost = false;
+  /** The seats next in line. */
+  succession: readonly number[];
+  deadline = 0;
+  readonly #world: Surroundings;
+  readonly #campaign: Campaign;
+  /** What the server last said. */
+  #record: Reign;
+  /** Exactly one of these two is set. */
+  #hosting: Hosting | undefined;
+  #host: Contact | undefined;
+  #hostConnected = true;
+  #suspected = false;
+  /** What the server has been told, as text for comparing. */
+  #told = { report: "", succession: "" };
+  readonly #outbidAt = new WeakMap<object, number>();
+
+  constructor(world: Surroundings, record: Reign, succession: readonly number[], now: number) {
+    this.#world = world;
+    this.#campaign = new Campaign(world);
+    this.reign = this.#record = record;
+    this.succession = succession;
+    this.#adopt(record, now);
+  }
+
+  get isHost(): boolean {
+    return this.#hosting !== undefined && !this.lost;
+  }
+
+  isFollowedBy(seat: number): boolean {
+    return this.#hosting?.isFollowedBy(seat) ?? false;
+  }
+
+  /** The server has named a host. */
+  onRecord(record: Reign, now: number): void {
+    this.#record = record;
+    if (record.term > this.reign.term) this.#adopt(record, now);
+  }
+
+  /** A new connection to the server, which has forgotten what it was told on the last. */
+  onResumed(): void {
+    this.#told = { report: "", succession: "" };
+  }
+
+  receive(seat: number, value: unknown, now: number): void {
+    const message = readMessage(value, this.reign.term);
+    if (!message || !this.#world.members.has(seat)) return;
+    if (message.type === "beat") this.#onBeat(seat, message, now);
+    else if (message.type === "check") this.#onCheck(seat, message, now);
+    else if (this.#world.policy !== "best") return;
+    else if (message.type === "ask") this.#campaign.onAsk(seat, this.lost, this.reign.term, now);
+    else this.#campaign.onVote(seat, message.term, now);
+  }
+
+  /** Without the server: steps down, and has the members elect `heir`. */
+  resign(heir: number): void {
+    this.#hosting?.resign(heir);
+  }
+
+  advance(now: number): void {
+    const lost = this.#hosting ? this.#advanceHosting(this.#hosting, now) : this.#advanceFollowing(now);
+    if (lost !== this.lost) {
+      this.lost = lost;
+      const eligible = this.#world.policy === "best" && this.#world.members.get(this.#world.me)?.canHost;
+      if (lost) this.#campaign.begin(eligible ? this.#rank() : Infinity, this.reign.term, now);
+      else this.#campaign.end();
+    }
+    const highest = this.#campaign.advance(this.reign.term, now);
+    if (highest !== undefined) return this.#takeTermAfter(highest, now);
+    this.deadline = Math.min(this.deadline, this.#campaign.deadline);
+    this.#tellServer();
+  }
+
+  #advanceHosting(hosting: Hosting, now: number): boolean {
+    hosting.advance(this.#record.seat === this.#world.me, now);
+    this.succession = hosting.succession;
+    this.deadline = hosting.deadline;
+    return !hosting.active;
+  }
+
+  #advanceFollowing(now: number): boolean {
+    const { members, me, policy } = this.#world;
+    const { seat } = this.reign;
+    const contact = this.#host as Contact;
+    const host = members.get(seat);
+    this.deadline = Infinity;
+    if (!host) return true;
+    if (this.#hostConnected && !host.connected) {
+      contact.hurry(now + DISCONNECTED_HOST_MS + 2 * Math.min(this.#world.rttMs(seat), DISCONNECTED_HOST_MS));
+    }
+    this.#hostConnected = host.connected;
+    const lost = now >= contact.silentAt;
+    if (contact.ask(now)) this.#check(seat, lost);
+    this.deadline = Math.min(contact.askAt, lost ? Infinity : contact.silentAt);
+    // The server's own verdict takes a while, so it is asked for before ours is in.
+    const suspect = now >= contact.suspectAt && policy === "best";
+    if (suspect && !this.#suspected && (members.size <= 3 || this.succession.includes(me))) this.#world.suspectHost();
+    this.#suspected = suspect;
+    return lost;
+  }
+
+  #onBeat(seat: number, beat: Beat, now: number): void {
+    const { members, policy } = this.#world;
+    const fromHost = seat === this.reign.seat;
+    // While the host is heard, nobody else's word counts.
+    const mayClaim = fromHost || (this.lost && policy === "best" && members.get(seat)?.canHost === true);
+    if (beat.active && beat.term > this.reign.term && mayClaim && mayHostIn(beat.term, seat)) {
+      this.#adopt({ seat, term: beat.term }, now);
+    }
+    if (seat === this.reign.seat && beat.term === this.reign.term) {
+      this.succession = beat.succession;
+      if (!beat.active) this.#host?.hurry(now);
+      else if (beat.answer) this.#host?.heard(now);
+    }
+    if (!beat.answer) this.#check(seat, this.lost);
+  }
+
+  #onCheck(seat: number, check: Check, now: number): void {
+    const hosting = this.#hosting;
+    const member = this.#world.members.get(seat) as object;
+    hosting?.onCheck(seat, check, now);
+    // This member followed a later host that is gone. Terms never go back, so it can only follow us in a later one.
+    const stranded = check.lost && check.term > this.reign.term && this.#world.policy === "best";
+    if (!hosting?.active || !stranded || now < (this.#outbidAt.get(member) ?? -Infinity) + OUTBID_INTERVAL_MS) return;
+    this.#outbidAt.set(member, now);
+    this.#takeTermAfter(check.term, now);
+  }
+
+  #check(seat: number, lost: boolean): void {
+    this.#world.send(seat, { type: "check", term: this.reign.term, lost, cost: this.#world.cost() });
+  }
+
+  #takeTermAfter(term: number, now: number): void {
+    const { me } = this.#world;
+    this.#adopt({ seat: me, term: seatTermAfter(term, me) }, now);
+    this.advance(now);
+  }
+
+  #adopt(reign: Reign, now: number): void {
+    const world = this.#world;
+    const mine = reign.seat === world.me;
+    this.reign = reign;
+    this.lost = this.#suspected = false;
+    this.#hostConnected = true;
+    this.succession = this.succession.filter((seat) => seat !== reign.seat);
+    this.#hosting = mine ? new Hosting(world, reign.term, this.succession, now) : undefined;
+    this.#host = mine ? undefined : new Contact(world.timeoutMs, FOLLOWER_ASKS_AFTER, now);
+    this.#campaign.end();
+    this.#told.succession = "";
+  }
+
+  /** Successors first, then everyone else by seniority. */
+  #rank(): number {
+    const { members, me } = this.#world;
+    const line = new Set([...this.succession, ...members.keys()]);
+    return [...line]
+      .filter((seat) => members.get(seat)?.canHost && (seat !== this.reign.seat || seat === me))
+      .indexOf(me);
+  }
+
+  #tellServer(): void {
+    if (!this.#world.online()) return;
+    const differs = this.#world.policy === "best" && (this.lost || this.reign.term > this.#record.term);
+    const report: HostReport | undefined = differs ? { ...this.reign, lost: this.lost } : undefined;
+    const told = { report: JSON.stringify(report) ?? "", succession: this.#told.succession };
+    if (told.report !== this.#told.report) this.#world.report(report);
+    if (this.isHost && this.#record.term === this.reign.term) told.succession = `[${this.succession}]`;
+    if (told.succession !== this.#told.succession) this.#world.publishSuccession(this.succession);
+    this.#told = told;
+  }
+}

@@ -1,0 +1,131 @@
+// The host's part: keeps count of who still follows it, and names its successors.
+import { Contact, HOST_ASKS_AFTER } from "./contact.ts";
+import type { Check } from "./messages.ts";
+import { nextSuccession } from "./succession.ts";
+import type { Surroundings } from "./surroundings.ts";
+
+const UNKNOWN_COST = 10_000;
+const RANK_INTERVAL_MS = 500;
+
+interface Follower {
+  contact: Contact;
+  /** Its latest check said that it has given us up, or follows another. */
+  withdrawn: boolean;
+  /** It has answered in this term. */
+  confirmed: boolean;
+  cost: number;
+}
+
+export class Hosting {
+  readonly term: number;
+  succession: readonly number[];
+  /** Whether enough is heard of the lobby to go on hosting it. */
+  active = true;
+  /** Set once the host has named its heir without the server. */
+  resigned = false;
+  deadline = 0;
+  readonly #world: Surroundings;
+  readonly #followers = new Map<number, Follower>();
+  readonly #server: Contact;
+  #rankedAt = -Infinity;
+  #announced = false;
+
+  constructor(world: Surroundings, term: number, succession: readonly number[], now: number) {
+    this.#world = world;
+    this.term = term;
+    this.succession = succession;
+    this.#server = new Contact(world.timeoutMs, HOST_ASKS_AFTER, now);
+  }
+
+  onCheck(seat: number, check: Check, now: number): void {
+    const follower = this.#follower(seat, now);
+    follower.cost = check.cost;
+    // A check for an earlier term crossed our announcement, and says nothing about us.
+    if (check.term >= this.term) {
+      follower.contact.heard(now);
+      follower.confirmed = true;
+      follower.withdrawn = check.lost || check.term > this.term;
+    }
+    this.#beat(seat, true);
+  }
+
+  isFollowedBy(seat: number): boolean {
+    return this.#followers.get(seat)?.confirmed ?? false;
+  }
+
+  resign(heir: number): void {
+    this.resigned = true;
+    this.succession = [heir];
+    this.#announced = false;
+  }
+
+  /** `recorded` says that the server's record names this member as host. */
+  advance(recorded: boolean, now: number): void {
+    const { members, me, policy } = this.#world;
+    for (const seat of this.#followers.keys()) if (!members.has(seat)) this.#followers.delete(seat);
+    let deadline = Infinity;
+    let supporters = 1;
+    let answering = 1;
+    const overdue: number[] = [];
+    for (const seat of members.keys()) {
+      if (seat === me) continue;
+      const { contact, withdrawn } = this.#follower(seat, now);
+      if (contact.ask(now)) overdue.push(seat);
+      if (!withdrawn && now < contact.silentAt) supporters++;
+      if (!withdrawn && contact.silentAt === Infinity) answering++;
+      deadline = Math.min(deadline, contact.askAt, now < contact.silentAt ? contact.silentAt : Infinity);
+    }
+
+    // The server stands in for a majority. It is only troubled while the majority is in doubt.
+    const server = this.#server;
+    if (this.#world.serverHeardAt() > server.heardAt) server.heard(this.#world.serverHeardAt());
+    if (2 * answering <= members.size && policy !== "fixed") {
+      if (server.ask(now)) this.#world.pingServer();
+      deadline = Math.min(deadline, server.askAt, now < server.silentAt ? server.silentAt : Infinity);
+    }
+
+    const supported = policy === "fixed" || 2 * supporters > members.size || (recorded && now < server.silentAt);
+    const active = supported && !this.resigned;
+    if (active !== this.active) this.#announced = false;
+    this.active = active;
+    if (active) this.#rank(now);
+    for (const seat of this.#announced ? overdue : this.#followers.keys()) this.#beat(seat, false);
+    this.#announced = true;
+    this.deadline = deadline;
+  }
+
+  #rank(now: number): void {
+    const { members, policy } = this.#world;
+    const vacancy = this.succession.length === 0 || this.succession.some((seat) => !members.has(seat));
+    if (policy === "fixed" || (now - this.#rankedAt < RANK_INTERVAL_MS && !vacancy)) return;
+    this.#rankedAt = now;
+    const costs = new Map<number, number>();
+    for (const [seat, { contact, withdrawn, cost }] of this.#followers) {
+      if (!members.get(seat)?.canHost) continue;
+      // Ownership passes by seniority.
+      if (policy === "owner") costs.set(seat, 0);
+      else if (!withdrawn && now < contact.silentAt) costs.set(seat, cost);
+    }
+    const next = nextSuccession(policy === "owner" ? [] : this.succession, costs, (seat) =>
+      this.#world.isPrepared(seat),
+    );
+    if (next.join() === this.succession.join()) return;
+    this.succession = next;
+    this.#announced = false;
+  }
+
+  #follower(seat: number, now: number): Follower {
+    let follower = this.#followers.get(seat);
+    if (!follower) {
+      const contact = new Contact(this.#world.timeoutMs, HOST_ASKS_AFTER, now);
+      follower = { contact, withdrawn: false, confirmed: false, cost: UNKNOWN_COST };
+      this.#followers.set(seat, follower);
+    }
+    return follower;
+  }
+
+  #beat(seat: number, answer: boolean): void {
+    const { term, active } = this;
+    this.#world.send(seat, { type: "beat", term, active, answer, succession: [...this.succession] });
+  }
+}

@@ -1,0 +1,100 @@
+// Copies the host's newest snapshot to its successors, in pieces over a reliable socket. No I/O.
+import { LIMITS } from "../protocol/limits.ts";
+
+const PIECE_BYTES = 16 * 1024;
+/** The limit, and the longest MessagePack header. */
+export const MAX_SNAPSHOT_BYTES = LIMITS.snapshotBytes + 5;
+
+/** A piece from the host, or a successor's word that it has the snapshot of this serial number whole. */
+export type SnapshotMessage = [serial: number, total: number, offset: number, bytes: Uint8Array] | number;
+
+export interface SnapshotWire {
+  /** Whether little enough is queued for that member that a newer snapshot would not wait long behind it. */
+  hasRoom(seat: number): boolean;
+  send(seat: number, message: SnapshotMessage): void;
+}
+
+interface Copy {
+  /** The serial number of the last snapshot that was sent whole, and of the last that is known to have arrived. */
+  sent: number;
+  confirmed: number;
+  transfer: { serial: number; bytes: Uint8Array; offset: number; isReplacement: boolean } | undefined;
+}
+
+export class Snapshots {
+  /** The newest whole snapshot that this member has set or received. */
+  newest: Uint8Array | undefined;
+  /** Counts the snapshots that this member has had. */
+  serial = 0;
+  readonly #wire: SnapshotWire;
+  readonly #copies = new Map<number, Copy>();
+  #incoming: { serial: number; bytes: Uint8Array; length: number } | undefined;
+
+  constructor(wire: SnapshotWire) {
+    this.#wire = wire;
+  }
+
+  set(bytes: Uint8Array): void {
+    this.newest = bytes;
+    this.serial++;
+  }
+
+  /** The host has changed, so what was under way is void. */
+  reset(): void {
+    this.#copies.clear();
+    this.#incoming = undefined;
+  }
+
+  isPrepared(seat: number): boolean {
+    return this.isUpToDate(seat, Math.min(1, this.serial));
+  }
+
+  isUpToDate(seat: number, serial = this.serial): boolean {
+    return (this.#copies.get(seat)?.confirmed ?? 0) >= serial;
+  }
+
+  /** On the host: sends these members what there is room for. */
+  pump(seats: readonly number[]): void {
+    for (const seat of this.#copies.keys()) if (!seats.includes(seat)) this.#copies.delete(seat);
+    const { newest } = this;
+    if (!newest) return;
+    for (const seat of seats) {
+      const copy = this.#copies.get(seat) ?? { sent: 0, confirmed: 0, transfer: undefined };
+      this.#copies.set(seat, copy);
+      while (copy.sent < this.serial && this.#wire.hasRoom(seat)) this.#sendPiece(seat, copy, newest);
+    }
+  }
+
+  receive(seat: number, fromHost: boolean, message: unknown): void {
+    const copy = this.#copies.get(seat);
+    if (copy && typeof message === "number") copy.confirmed = message;
+    if (!fromHost || !Array.isArray(message)) return;
+    const [serial, total, offset, bytes] = message;
+    if (typeof serial !== "number" || !(bytes instanceof Uint8Array)) return;
+    if (offset === 0 && Number.isInteger(total) && total > 0 && total <= MAX_SNAPSHOT_BYTES) {
+      this.#incoming = { serial, bytes: new Uint8Array(total), length: 0 };
+    }
+    const incoming = this.#incoming;
+    if (incoming?.serial !== serial || incoming.length !== offset || offset + bytes.length > incoming.bytes.length)
+      return;
+    incoming.bytes.set(bytes, offset);
+    incoming.length += bytes.length;
+    if (incoming.length < incoming.bytes.length) return;
+    this.#incoming = undefined;
+    this.set(incoming.bytes);
+    this.#wire.send(seat, serial);
+  }
+
+  #sendPiece(seat: number, copy: Copy, newest: Uint8Array): void {
+    const old = copy.transfer;
+    // If every transfer gave way to a newer one, a slow link would never finish any.
+    const replace = old && old.serial < this.serial && !old.isReplacement;
+    const transfer = old && !replace ? old : { serial: this.serial, bytes: newest, offset: 0, isReplacement: !!old };
+    const { serial, bytes, offset } = transfer;
+    transfer.offset += PIECE_BYTES;
+    const done = transfer.offset >= bytes.length;
+    copy.transfer = done ? undefined : transfer;
+    if (done) copy.sent = serial;
+    this.#wire.send(seat, [serial, bytes.length, offset, bytes.subarray(offset, offset + PIECE_BYTES)]);
+  }
+}

@@ -1,0 +1,41 @@
+// What the election is told about its lobby, and what it can do there.
+import type { HostPolicy, HostReport } from "../protocol/messages.ts";
+import type { ElectionMessage } from "./messages.ts";
+
+export interface Voter {
+  readonly canHost: boolean;
+  /** To the server. */
+  readonly connected: boolean;
+}
+
+/** A host and its term. */
+export interface Reign {
+  readonly seat: number;
+  readonly term: number;
+}
+
+export interface Surroundings {
+  readonly me: number;
+  readonly policy: HostPolicy;
+  readonly timeoutMs: number;
+  /** By seat, in order of seat, this member included. */
+  readonly members: ReadonlyMap<number, Voter>;
+  /** Whether this member is connected to the server, as far as it knows. */
+  online(): boolean;
+  serverHeardAt(): number;
+  /** How badly this member is linked to the others. */
+  cost(): number;
+  rttMs(seat: number): number;
+  /** Whether that member holds a snapshot of ours, or we have none to give. */
+  isPrepared(seat: number): boolean;
+  random(): number;
+
+  send(seat: number, message: ElectionMessage): void;
+  pingServer(): void;
+  /** Asks the server to find out whether the host is still connected to it. */
+  suspectHost(): void;
+  /** Tells the server how this member's view differs from its record; undefined when it no longer does. */
+  report(report: HostReport | undefined): void;
+  /** Only called on the host. */
+  publishSuccession(seats: readonly number[]): void;
+}
