@@ -15,6 +15,8 @@ export const LIMITS = {
   socketNameBytes: 64,
   /** Nesting of arrays and maps in any MessagePack value. */
   valueDepth: 64,
+  /** Arrays, maps, dates and binary values in any one MessagePack value. */
+  valueObjects: 1_000_000,
 
   /** One WebSocket message from a client. */
   clientMessageBytes: 64 * KiB,

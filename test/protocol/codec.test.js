@@ -36,6 +36,12 @@ test("deep nesting, cycles and false lengths are refused", () => {
   expect(decode(encode("still works"))).toBe("still works");
 });
 
+test("a few megabytes cannot stand for a gigabyte of objects", () => {
+  const bytes = new Uint8Array(5 + 2 ** 23).fill(0x80);
+  bytes.set([0xdd, 0, 0x80, 0, 0]);
+  expect(() => decode(bytes)).toThrow(/more than 1000000/);
+});
+
 test("a __proto__ key does not change a prototype", () => {
   const value = decode(encode(JSON.parse('{"__proto__":{"admin":true}}')));
   expect(value.admin).toBeUndefined();

@@ -4,10 +4,19 @@ import { connect, kindOf, pair, RawClient, sayHello, serve } from "./raw-client.
 test("a joiner gets the whole lobby, and the creator hears of the join", async () => {
   const server = await serve();
   const a = await connect(server, { name: "blue" });
-  const b = await connect(server, { name: "red", relay: "always", features: [] });
+  const b = await connect(server, { name: "red", relay: "always", features: [], canHost: true });
   const { id, code } = await a.create({ data: { map: "docks" } });
   expect(code).toMatch(/^[2-9A-HJKMNP-Z]{6}$/);
-  const red = { id: b.id, seat: 2, name: "red", data: { team: 1 }, connected: true, relay: "always", features: [] };
+  const red = {
+    id: b.id,
+    seat: 2,
+    name: "red",
+    data: { team: 1 },
+    connected: true,
+    relay: "always",
+    features: [],
+    canHost: true,
+  };
   expect(await b.join(code, { data: { team: 1 } })).toEqual({
     id,
     code,
@@ -15,8 +24,15 @@ test("a joiner gets the whole lobby, and the creator hears of the join", async (
     maxMembers: 8,
     data: { map: "docks" },
     owner: a.id,
-    host: { id: a.id, term: 1 },
-    members: [{ id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [] }, red],
+    topology: "mesh",
+    hostPolicy: "best",
+    hostTimeoutMs: 2000,
+    succession: [],
+    host: { id: a.id, seat: 1, term: 1 },
+    members: [
+      { id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [], canHost: true },
+      red,
+    ],
   });
   expect(await a.next("update")).toMatchObject({ lobby: id, revision: 2, events: [{ type: "join", member: red }] });
 });
@@ -71,7 +87,7 @@ test("when the creator leaves, the longest-standing connected member becomes own
   expect((await c.next("update")).events).toEqual([
     { type: "leave", id: a.id, reason: "left" },
     { type: "owner", id: c.id },
-    { type: "host", id: c.id, term: 2 },
+    { type: "host", id: c.id, seat: 3, term: 2 },
   ]);
 });
 

@@ -56,7 +56,7 @@ test("a member who replays the events has the lobby's view, one revision on", ()
       if (event.type === "leave") view.members = view.members.filter((member) => member.id !== event.id);
       if (event.type === "presence") view.members.find((member) => member.id === event.id).connected = event.connected;
       if (event.type === "owner") view.owner = event.id;
-      if (event.type === "host") view.host = { id: event.id, term: event.term };
+      if (event.type === "host") view.host = { id: event.id, seat: event.seat, term: event.term };
     }
     expect(view).toEqual(viewLobby(after));
   });
@@ -84,7 +84,9 @@ test("owner and host change only by leaving, for the longest-standing connected 
     const stayed = (id) => after.members.some((member) => member.id === id);
     const [heir] = after.members.toSorted((x, y) => y.connected - x.connected || x.seat - y.seat);
     expect(after.owner).toBe(stayed(before.owner) ? before.owner : heir.id);
-    expect(after.host).toEqual(stayed(before.host.id) ? before.host : { id: heir.id, term: before.host.term + 1 });
+    expect(after.host).toEqual(
+      stayed(before.host.id) ? before.host : { id: heir.id, seat: heir.seat, term: before.host.term + 1 },
+    );
   });
 });
 

@@ -1,0 +1,50 @@
+// Paths that break and come back under a running stream. How long the gaps are is measured in bench/.
+import { beforeAll, test } from "vitest";
+import { describeLab } from "../lab/vitest.js";
+import { meet, nodePlayer, settle } from "./players.js";
+
+describeLab("a reliable stream loses and repeats nothing", [], (lab) => {
+  let server;
+  beforeAll(async () => {
+    server = await lab.serve();
+  });
+
+  /** Runs `story` while two players, direct to begin with, send each other numbers. */
+  async function streaming(context, story) {
+    const { expect } = context;
+    const players = await Promise.all([0, 1].map(() => nodePlayer(lab, context, "port-restricted", { delayMs: 5 })));
+    const everyone = (task) => Promise.all(players.map((player) => player.evaluate(task)));
+    const reach = async (route) => expect(await settle(players, [route])).toEqual([route, route]);
+    await meet(server.url, ...players);
+    await reach("direct");
+    await everyone((t) => {
+      let number = 0;
+      t.lobby.on("route", (_, route) => (t.detoured ||= route !== "direct"));
+      t.ticker = setInterval(() => t.chat.broadcast(number++), 16);
+    });
+    await story({ hosts: players.map(({ host }) => host), reach, everyone });
+    const results = await everyone(async (t) => {
+      clearInterval(t.ticker);
+      t.chat.broadcast("end");
+      await t.until(() => t.inbox.at(-1)?.text === "end");
+      return { firstWrong: t.inbox.slice(0, -1).findIndex(({ text }, i) => text !== i), leaves: t.leaves };
+    });
+    expect(results).toEqual(Array(2).fill({ firstWrong: -1, leaves: [] }));
+  }
+
+  test.concurrent("when the direct path is cut, the relay takes over, and a direct one is found again", (context) =>
+    streaming(context, async ({ hosts: [a, b], reach }) => {
+      await a.cut({ address: b.publicAddress });
+      await reach("turn");
+      await a.mend();
+      await reach("direct");
+    }));
+
+  test.concurrent.for([0, 1])("when player %i gets a new public address", (index, context) =>
+    streaming(context, async ({ hosts, reach, everyone }) => {
+      await hosts[index].renumber();
+      await everyone((t) => t.until(() => t.detoured));
+      await reach("direct");
+    }),
+  );
+});
