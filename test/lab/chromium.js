@@ -6,7 +6,8 @@ import { ENVIRONMENT } from "./requirements.js";
 
 let launches = 0;
 
-async function bundle() {
+/** A script that gives a page its `scope`. */
+export async function bundle() {
   const { build } = await import("esbuild");
   const { outputFiles } = await build({
     stdin: {

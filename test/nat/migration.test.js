@@ -1,0 +1,104 @@
+// When the host changes, and when it must not, between real processes.
+import { setTimeout as sleep } from "node:timers/promises";
+import { beforeAll, test } from "vitest";
+import { startTab } from "../lab/tab.js";
+import { describeLab } from "../lab/vitest.js";
+import { connect, enter, exchange, nodePlayer, settle } from "./players.js";
+
+const HOST_TIMEOUT_MS = 2000;
+const NETWORK = ["port-restricted", { delayMs: 10 }];
+
+const all = (players, task, argument) => Promise.all(players.map((player) => player.evaluate(task, argument)));
+const hostsSeen = (players) => all(players, (t) => t.hosts);
+const hosting = (players) => all(players, (t) => t.lobby.isHost);
+const awaitNewHost = (players) => all(players, (t) => t.until(() => t.hosts.at(-1)));
+
+/** The median time that a timer of 10 ms takes. */
+async function timerMs(t) {
+  const times = [];
+  while (times.length < 3) {
+    const start = performance.now();
+    await t.sleep(10);
+    times.push(performance.now() - start);
+  }
+  return times.sort((a, b) => a - b)[1];
+}
+
+describeLab("host migration", ["chromium"], (lab) => {
+  let url;
+  beforeAll(async () => {
+    ({ url } = await lab.serve());
+  });
+  const nodes = (context, length) => Promise.all(Array.from({ length }, () => nodePlayer(lab, context, ...NETWORK)));
+
+  /** The first player hosts. */
+  async function gather({ expect }, players) {
+    await Promise.all(players.map((player) => connect(player, url)));
+    const code = await enter(players[0]);
+    await players[0].evaluate((t) => t.lobby.setSnapshot({ round: 7 }));
+    await Promise.all(players.slice(1).map((player) => enter(player, code)));
+    await all(players, (t) => {
+      t.hosts = [];
+      t.lobby.on("host", (host) => t.hosts.push(host));
+    });
+    expect(new Set(await settle(players, ["direct"]))).toEqual(new Set(["direct"]));
+    await exchange(players, "before");
+    return players;
+  }
+
+  test.concurrent.for([4, 2])(
+    "a cut-off host of %i steps down, and returns to follow the new one",
+    async (size, context) => {
+      const { expect } = context;
+      const players = await gather(context, await nodes(context, size));
+      const [old, ...others] = players;
+      // Nothing tells a game when its snapshot has been copied.
+      await sleep(HOST_TIMEOUT_MS / 2);
+      await old.host.cut();
+      const [seen] = await Promise.all([awaitNewHost(others), old.evaluate((t) => t.until(() => !t.lobby.isHost))]);
+      const heir = (await hosting(others)).indexOf(true);
+      const { id, term, snapshot } = seen[heir];
+      expect(snapshot).toEqual({ round: 7 });
+      expect(term).toBeGreaterThan(1);
+
+      await old.host.mend();
+      await old.evaluate((t, id) => t.until(() => t.lobby.host.id === id), id);
+      expect(await exchange(players, "after")).toEqual(Array(size).fill(size - 1));
+      expect(await hostsSeen(players)).toMatchObject(Array(size).fill([{ id, term }]));
+      expect(await hosting(players)).toEqual(players.map((player) => player === others[heir]));
+    },
+  );
+
+  test.concurrent("a host that stands still for a second stays host", async (context) => {
+    const players = await gather(context, await nodes(context, 3));
+    const { child } = players[0].program;
+    child.kill("SIGSTOP");
+    await sleep(1000);
+    child.kill("SIGCONT");
+    await sleep(2 * HOST_TIMEOUT_MS);
+    context.expect(await hostsSeen(players)).toEqual([[], [], []]);
+    context.expect(await hosting(players)).toEqual([true, false, false]);
+
+    // One that stands still for good is replaced, so the others were watching.
+    child.kill("SIGSTOP");
+    const [first, second] = await awaitNewHost(players.slice(1));
+    context.expect(first.id).toBe(second.id);
+  });
+
+  test("a host in a hidden tab with throttled timers stays host", async (context) => {
+    const { expect } = context;
+    const [tab, guests] = await Promise.all([startTab(lab, await lab.addHost(...NETWORK)), nodes(context, 2)]);
+    context.onTestFinished(() => tab.close());
+    const players = await gather(context, [tab, ...guests]);
+    expect(await tab.evaluate(() => document.visibilityState)).toBe("visible");
+
+    await tab.hide();
+    await tab.evaluate((t) => t.until(() => document.hidden));
+    // Chromium wakes a hidden page once a second.
+    await expect.poll(() => tab.evaluate(timerMs), { timeout: 30_000 }).toBeGreaterThan(900);
+    await sleep(HOST_TIMEOUT_MS);
+    expect(await tab.evaluate(timerMs)).toBeGreaterThan(900);
+    expect(await hostsSeen(players)).toEqual([[], [], []]);
+    expect(await hosting(players)).toEqual([true, false, false]);
+  });
+});
