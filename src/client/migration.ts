@@ -12,10 +12,12 @@ import type { WaitOptions } from "../sockets/wait.ts";
 import { Alarm } from "./alarm.ts";
 import type { ClientContext } from "./context.ts";
 import type { Mesh } from "./mesh.ts";
-import type { Host, LobbyEvents } from "./types.ts";
+import type { Host, LinkStats, LobbyEvents } from "./types.ts";
 
 const MIN_SNAPSHOT_WINDOW_BYTES = 64 * 1024;
 const HANDOVER_TIMEOUT_MS = 10_000;
+/** In a star a new first successor costs every member a WebRTC handshake, which a passing advantage is not worth. */
+const STAR_PROMOTION_MS = 15_000;
 
 export class Migration {
   host: Host;
@@ -79,19 +81,19 @@ export class Migration {
     election.advance(now);
     this.#alarm.at(election.deadline, now);
     const { reign, lost, succession } = election;
-    const changed = reign.term !== this.host.term;
+    const id = this.#mesh.seats.get(reign.seat)?.id ?? (reign.term === this.host.term ? this.host : this.#record).id;
+    const moved = id !== this.host.id;
+    const changed = moved || reign.term !== this.host.term;
     const wasLost = this.#lost && !changed;
     this.#lost = lost;
-    if (changed) {
-      const id = this.#mesh.seats.get(reign.seat)?.id ?? this.#record.id;
-      if (id !== this.host.id) this.#snapshots.reset();
-      this.host = { id, term: reign.term };
-    }
+    if (moved) this.#snapshots.reset();
+    if (changed) this.host = { id, term: reign.term };
     if (this.#view.topology === "star") this.#mesh.linkOnlyTo([reign.seat, succession[0], this.#heir]);
     this.#mesh.switchboard.onProgress();
 
     const { host } = this;
-    const snapshot = changed && host.id === this.#mesh.me.id ? this.#readSnapshot() : undefined;
+    // A host that merely goes on in a later term has newer state than its own snapshot.
+    const snapshot = moved && host.id === this.#mesh.me.id ? this.#readSnapshot() : undefined;
     return () => {
       if (changed) this.#events.emit("host", { ...host, snapshot });
       if (lost !== wasLost) this.#events.emit(lost ? "hostLost" : "hostBack", host);
@@ -107,6 +109,8 @@ export class Migration {
         `This snapshot takes ${bytes.length} bytes; the limit is 4 MiB. Keep less in it.`,
       );
     }
+    // Leaving waits for the last snapshot to arrive, so there has to be a last one.
+    if (this.#mesh.switchboard.closing) return;
     this.#snapshots.set(bytes);
     this.#alarm.soon();
   }
@@ -165,10 +169,11 @@ export class Migration {
       me: mesh.me.seat,
       policy: hostPolicy,
       timeoutMs: hostTimeoutMs,
+      promoteAfterMs: this.#view.topology === "star" ? STAR_PROMOTION_MS : 0,
       members: mesh.seats,
       online: () => session.state === "connected",
       serverHeardAt: () => session.heardAt,
-      cost: () => hostingCost([...mesh.peers].filter((peer) => peer.linked).map((peer) => peer.stats)),
+      cost: () => hostingCost(this.#rankedLinks()),
       rttMs: (seat) => mesh.atSeat(seat)?.stats.rttMs ?? 0,
       isPrepared: (seat) => this.#snapshots.isPrepared(seat),
       random: Math.random,
@@ -178,6 +183,12 @@ export class Migration {
       report: (report) => tell("report", { lobby, report }),
       publishSuccession: (seats) => tell("succession", { lobby, seats }),
     };
+  }
+
+  /** In a star only the link to the host compares: a successor has all the others too, and would always look worst. */
+  #rankedLinks(): LinkStats[] {
+    if (this.#view.topology === "star") return [this.#mesh.stats(this.host.id)];
+    return [...this.#mesh.peers].map((peer) => peer.stats);
   }
 
   #listen(socket: NamedSocket<unknown>, handle: (seat: number, message: unknown) => void): void {

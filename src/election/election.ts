@@ -1,7 +1,7 @@
 // Who the host is, as one member sees it. docs/host-migration.md gives the rules and what they assume.
 // No I/O: messages and the time go in; messages, reports for the server and the next deadline come out.
 import type { HostReport } from "../protocol/messages.ts";
-import { mayHostIn, seatTermAfter } from "../protocol/terms.ts";
+import { isServerTerm, mayHostIn, mayOutbid, seatTermAfter } from "../protocol/terms.ts";
 import { Campaign } from "./campaign.ts";
 import { Contact, FOLLOWER_ASKS_AFTER } from "./contact.ts";
 import { Hosting } from "./hosting.ts";
@@ -30,6 +30,7 @@ export class Election {
   #host: Contact | undefined;
   #hostConnected = true;
   #suspected = false;
+  #greeted = false;
   /** What the server has been told, as text for comparing. */
   #told = { report: "", succession: "" };
   readonly #outbidAt = new WeakMap<object, number>();
@@ -53,7 +54,8 @@ export class Election {
   /** The server has named a host. */
   onRecord(record: Reign, now: number): void {
     this.#record = record;
-    if (record.term > this.reign.term) this.#adopt(record, now);
+    const impostor = record.term === this.reign.term && record.seat !== this.reign.seat;
+    if (record.term > this.reign.term || impostor) this.#adopt(record, now);
   }
 
   /** A new connection to the server, which has forgotten what it was told on the last. */
@@ -68,7 +70,7 @@ export class Election {
     else if (message.type === "check") this.#onCheck(seat, message, now);
     else if (this.#world.policy !== "best") return;
     else if (message.type === "ask") this.#campaign.onAsk(seat, this.lost, this.reign.term, now);
-    else this.#campaign.onVote(seat, message.term, now);
+    else if (mayOutbid(message.term, this.reign.term)) this.#campaign.onVote(seat, message.term, now);
   }
 
   /** Without the server: steps down, and has the members elect `heir`. */
@@ -109,7 +111,9 @@ export class Election {
     }
     this.#hostConnected = host.connected;
     const lost = now >= contact.silentAt;
-    if (contact.ask(now)) this.#check(seat, lost);
+    // The host copies no snapshot to a member that it has yet to hear from in this term.
+    if (contact.ask(now) || !this.#greeted) this.#check(seat, lost);
+    this.#greeted = true;
     this.deadline = Math.min(contact.askAt, lost ? Infinity : contact.silentAt);
     // The server's own verdict takes a while, so it is asked for before ours is in.
     const suspect = now >= contact.suspectAt && policy === "best";
@@ -124,7 +128,9 @@ export class Election {
     // While the host is heard, nobody else's word counts.
     const mayClaim = fromHost || (this.lost && policy === "best" && members.get(seat)?.canHost === true);
     if (beat.active && beat.term > this.reign.term && mayClaim && mayHostIn(beat.term, seat)) {
-      this.#adopt({ seat, term: beat.term }, now);
+      // Anyone can say that the server chose it, so that is believed only when the server cannot be asked.
+      if (isServerTerm(beat.term) && this.#world.online()) this.#world.pingServer();
+      else this.#adopt({ seat, term: beat.term }, now);
     }
     if (seat === this.reign.seat && beat.term === this.reign.term) {
       this.succession = beat.succession;
@@ -141,6 +147,7 @@ export class Election {
     // This member followed a later host that is gone. Terms never go back, so it can only follow us in a later one.
     const stranded = check.lost && check.term > this.reign.term && this.#world.policy === "best";
     if (!hosting?.active || !stranded || now < (this.#outbidAt.get(member) ?? -Infinity) + OUTBID_INTERVAL_MS) return;
+    if (!mayOutbid(check.term, this.reign.term)) return;
     this.#outbidAt.set(member, now);
     this.#takeTermAfter(check.term, now);
   }
@@ -159,7 +166,7 @@ export class Election {
     const world = this.#world;
     const mine = reign.seat === world.me;
     this.reign = reign;
-    this.lost = this.#suspected = false;
+    this.lost = this.#suspected = this.#greeted = false;
     this.#hostConnected = true;
     this.succession = this.succession.filter((seat) => seat !== reign.seat);
     this.#hosting = mine ? new Hosting(world, reign.term, this.succession, now) : undefined;

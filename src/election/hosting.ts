@@ -29,6 +29,8 @@ export class Hosting {
   readonly #server: Contact;
   #rankedAt = -Infinity;
   #announced = false;
+  /** The second successor, while it is clearly better than the first. */
+  #challenger: { seat: number; since: number } | undefined;
 
   constructor(world: Surroundings, term: number, succession: readonly number[], now: number) {
     this.#world = world;
@@ -106,9 +108,12 @@ export class Hosting {
       if (policy === "owner") costs.set(seat, 0);
       else if (!withdrawn && now < contact.silentAt) costs.set(seat, cost);
     }
-    const next = nextSuccession(policy === "owner" ? [] : this.succession, costs, (seat) =>
-      this.#world.isPrepared(seat),
-    );
+    const challenger = this.#challenger;
+    this.#challenger = undefined;
+    const next = nextSuccession(policy === "owner" ? [] : this.succession, costs, (seat) => {
+      this.#challenger = challenger?.seat === seat ? challenger : { seat, since: now };
+      return now - this.#challenger.since >= this.#world.promoteAfterMs && this.#world.isPrepared(seat);
+    });
     if (next.join() === this.succession.join()) return;
     this.succession = next;
     this.#announced = false;

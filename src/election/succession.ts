@@ -18,7 +18,7 @@ export function hostingCost(links: readonly { route: string; rttMs: number; loss
 export function nextSuccession(
   current: readonly number[],
   costs: ReadonlyMap<number, number>,
-  isPrepared: (seat: number) => boolean,
+  mayMoveUp: (seat: number) => boolean,
 ): number[] {
   const cost = (seat: number): number => costs.get(seat) as number;
   const beats = (a: number, b: number): boolean => cost(a) < cost(b) * (1 - BETTER_BY_SHARE) - BETTER_BY_MS;
@@ -29,5 +29,5 @@ export function nextSuccession(
   if (first === undefined || second === undefined) return line;
   // A newcomer enters as second, and moves up once it has a snapshot to start from.
   if (others[0] !== undefined && beats(others[0], second)) return [first, others[0]];
-  return beats(second, first) && isPrepared(second) ? [second, first] : line;
+  return beats(second, first) && mayMoveUp(second) ? [second, first] : line;
 }

@@ -18,6 +18,8 @@ export interface Surroundings {
   readonly me: number;
   readonly policy: HostPolicy;
   readonly timeoutMs: number;
+  /** How long the second successor must stay clearly better than the first to take its place. */
+  readonly promoteAfterMs: number;
   /** By seat, in order of seat, this member included. */
   readonly members: ReadonlyMap<number, Voter>;
   /** Whether this member is connected to the server, as far as it knows. */

@@ -5,6 +5,12 @@ const STEP = 1000;
 const SEATS = 1_000_000;
 /** No honest member is this far ahead of another. The bound keeps a lying one from using the numbers up. */
 const MAX_LEAP = 1000 * STEP * SEATS;
+/** Far less, so that whoever outbids such a term still has one that everyone else finds plausible. */
+const MAX_OUTBID = MAX_LEAP / 20;
+
+export function isServerTerm(term: number): boolean {
+  return term % STEP !== 0;
+}
 
 /** The server's first term after this one. */
 export function serverTermAfter(term: number): number {
@@ -19,9 +25,14 @@ export function seatTermAfter(term: number, seat: number): number {
 
 /** False for a term that belongs to another seat. */
 export function mayHostIn(term: number, seat: number): boolean {
-  return term % STEP !== 0 || seatTermAfter(term - 1, seat) === term;
+  return isServerTerm(term) || seatTermAfter(term - 1, seat) === term;
 }
 
 export function isPlausibleTerm(term: unknown, known: number): term is number {
   return Number.isSafeInteger(term) && (term as number) >= 1 && (term as number) <= known + MAX_LEAP;
+}
+
+/** Whether another member's word may make us take a term after this one. */
+export function mayOutbid(term: number, known: number): boolean {
+  return term <= known + MAX_OUTBID;
 }

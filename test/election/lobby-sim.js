@@ -32,6 +32,7 @@ class Member {
       me: seat,
       policy: lobby.hostPolicy,
       timeoutMs: lobby.hostTimeoutMs,
+      promoteAfterMs: lobby.topology === "star" ? 15_000 : 0,
       members: this.members,
       online: () => this.online,
       serverHeardAt: () => this.serverHeardAt,

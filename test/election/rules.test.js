@@ -62,7 +62,7 @@ describe.each([
     expect(sim.agreed(rest)).toBe(3);
   });
 
-  test.each([2, 3, 6])("ten minutes at 10%% loss cause no migration among %i", (size) => {
+  test.each([2, 3, 6])("among %i, ten minutes of losing one packet in ten cause no migration", (size) => {
     const [sim] = lobby({ size });
     Object.assign(sim, { loss: 0.1, jitterMs: 30 });
     sim.time.run(600_000, () => !sim.agreed());
@@ -203,4 +203,21 @@ test("under the owner policy the host changes with the owner, and not before", (
   expect(terms(sim).size).toBe(1);
   sim.time.run(10_000);
   expect([sim.agreed(), sim.lobby.owner]).toEqual([2, "m2"]);
+});
+
+test("a newcomer can be handed a snapshot at once, however long the host timeout", () => {
+  const [sim, host] = settled({ hostTimeoutMs: 60_000 });
+  const { seat } = sim.join();
+  sim.time.run(200);
+  expect(host.election.isFollowedBy(seat)).toBe(true);
+});
+
+test("in a star, only a lasting advantage changes the first successor", () => {
+  const [sim, host, , , rival] = settled({ topology: "star" });
+  sim.time.repeat(12, 5000, (i) => (rival.cost = i % 2 ? 50 : 5));
+  sim.time.run(65_000, () => host.election.succession[0] !== 2);
+  expect(host.election.succession).toEqual([2, rival.seat]);
+  rival.cost = 5;
+  sim.time.run(20_000);
+  expect(host.election.succession).toEqual([rival.seat, 2]);
 });

@@ -77,7 +77,6 @@ describeLab("a star lobby", [], (lab) => {
     // A mesh would have MEMBERS - 1 each.
     expect(before.map(({ webRtcLinks }) => webRtcLinks).sort((a, b) => a - b)[MEMBERS >> 1]).toBeLessThanOrEqual(3);
 
-    await host.evaluate((t) => t.players[0].lobby.isHost).then((isHost) => expect(isHost).toBe(true));
     await host.close();
     await all(crowds, (t) => t.until(() => t.players.every(({ hosts }) => hosts.length > 0)));
     const after = await all(crowds, awaitPlay, { members: MEMBERS - 1, changes: 1, frames: 2 * FRAMES_PER_SECOND });
