@@ -19,6 +19,16 @@ export function serverFlag(): Option {
   return flag("--server <url>", "the Peerlane server, as a URL or host:port").makeOptionMandatory();
 }
 
+export function nameFlag(): Option {
+  return flag("--name <name>", "what other players see as your name");
+}
+
+export function relayFlag(): Option {
+  return flag("--relay <when>", 'when to use a relay; "always" hides your address from other players')
+    .choices(["auto", "always", "never"])
+    .default("auto");
+}
+
 /** A parser of port numbers. Where `lowest` is 0, that means any free port. */
 export function portFrom(lowest: 0 | 1): (text: string) => number {
   return (text) => {
@@ -31,4 +41,18 @@ export function portFrom(lowest: 0 | 1): (text: string) => number {
 /** Collects a flag that may be repeated or, as it must be in a variable, separated by commas. */
 export function list(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(/[\s,]+/).filter(Boolean)];
+}
+
+export type NamedPorts = [name: string, port: number][];
+
+/** Collects a list of `name=port`. */
+export function namedPorts(text: string, earlier: NamedPorts = []): NamedPorts {
+  const ports = [...earlier];
+  for (const item of list(text)) {
+    const [, name, port] = item.match(/^([^=]+)=(.+)$/) ?? [];
+    if (!name || !port) throw new InvalidArgumentError("Give a name and a port, such as voice=7778.");
+    if (ports.some(([taken]) => taken === name)) throw new InvalidArgumentError("Give each name once.");
+    ports.push([name, portFrom(1)(port)]);
+  }
+  return ports;
 }

@@ -16,15 +16,19 @@ export async function withClient(
   }
 }
 
+export function label({ id, name }: { id: string; name?: string }): string {
+  return name || `Player ${id.slice(0, 6)}`;
+}
+
 /** Prints joins, leaves and routes until the command is stopped. Rejects if the lobby fails first. */
-export function follow(lobby: Lobby, { output, stopped }: Context): Promise<void> {
-  const label = ({ id, name }: { id: string; name?: string }) => name || `Player ${id.slice(0, 6)}`;
+export function follow(lobby: Lobby, { output, stopped }: Context, showsRoute = (_id: string) => true): Promise<void> {
   lobby.on("join", (member) => output.event("join", { id: member.id, name: member.name }, `${label(member)} joined`));
   lobby.on("leave", (member, reason) => {
     const what = reason === "left" ? "left" : `was ${reason}`;
     output.event("leave", { id: member.id, name: member.name, reason }, `${label(member)} ${what}`);
   });
   lobby.on("route", (id, route) => {
+    if (!showsRoute(id)) return;
     output.event("route", { id, route }, `${label(lobby.members.get(id) ?? { id })}: route is ${route}`);
   });
   return new Promise((resolve, reject) => {

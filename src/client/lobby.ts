@@ -25,6 +25,7 @@ export class ClientLobby implements Lobby {
   readonly id: string;
   readonly me: string;
   readonly seat: number;
+  readonly relay: MemberView["relay"];
   code: string;
   data: Data;
   maxMembers: number;
@@ -56,6 +57,7 @@ export class ClientLobby implements Lobby {
     this.#revision = view.revision;
     const me = view.members.find(({ id }) => id === this.me) as MemberView;
     this.seat = me.seat;
+    this.relay = me.relay;
     this.#mesh = new Mesh(client, view.id, me, (id, route) => this.#events.emit("route", id, route));
     this.#requests = new Requests(this.#mesh.switchboard, this.me, this.members);
     this.#departures = new Departures(client, this.#mesh, (id, reason) => this.#apply([{ type: "leave", id, reason }]));

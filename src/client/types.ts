@@ -139,6 +139,8 @@ export interface Lobby {
   readonly owner: string;
   /** This client's own id. */
   readonly me: string;
+  /** The `relay` option that this client connected with. */
+  readonly relay: RelayMode;
   /** By id, in order of joining, this client included. */
   readonly members: ReadonlyMap<string, Member>;
   readonly topology: Topology;

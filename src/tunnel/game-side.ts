@@ -1,55 +1,80 @@
 // The host's end of the tunnel: a UDP socket for each source port of each player, so the game can tell them apart.
 import type { Socket } from "node:dgram";
-import { createLoopbackSocket, LOOPBACK } from "./loopback.ts";
+import { addressFor, createLoopbackSocket, LOOPBACK } from "./loopback.ts";
 import { Mappings } from "./mappings.ts";
 
-type Reply = (memberId: string, source: number, payload: Uint8Array) => void;
+interface Player {
+  id: string;
+  /** Where the game sees this player. */
+  address: string;
+  sockets: Mappings<Socket>;
+}
+
+export interface GameSideOptions {
+  gamePorts: ReadonlyMap<string, number>;
+  /** Games limit, ban and trust by address, so players do not share one unless they must. */
+  hasOwnAddress(memberId: string): boolean;
+  reply(memberId: string, name: string, source: number, payload: Uint8Array): void;
+}
 
 export class GameSide {
-  readonly #players = new Map<string, Mappings<Socket>>();
-  readonly #gamePort: number;
-  readonly #reply: Reply;
+  readonly #players = new Map<string, Player>();
+  readonly #options: GameSideOptions;
+  readonly #names: Map<number, string>;
 
-  constructor(gamePort: number, reply: Reply) {
-    this.#gamePort = gamePort;
-    this.#reply = reply;
+  constructor(options: GameSideOptions) {
+    this.#options = options;
+    this.#names = new Map([...options.gamePorts].map(([name, port]) => [port, name]));
   }
 
-  /** Passes a player's datagram to the game. Nothing that a player sends has a say in where it goes. */
-  deliver(memberId: string, source: number, payload: Uint8Array): void {
-    let mappings = this.#players.get(memberId);
-    if (!mappings) {
-      mappings = new Mappings((socket) => socket.close());
-      this.#players.set(memberId, mappings);
-    }
-    if (!mappings.use(source, performance.now())) this.#map(mappings, memberId, source);
-    mappings.use(source, performance.now())?.send(payload, this.#gamePort, LOOPBACK);
+  /** Passes a player's datagram to the game. A player only chooses among the ports that this host has named. */
+  deliver(memberId: string, name: string, source: number, payload: Uint8Array): void {
+    const gamePort = this.#options.gamePorts.get(name);
+    if (!gamePort) return;
+    const player = this.#players.get(memberId) ?? this.#admit(memberId);
+    if (!player.sockets.use(source, performance.now())) this.#map(player, source);
+    player.sockets.use(source, performance.now())?.send(payload, gamePort, LOOPBACK);
   }
 
   forget(memberId: string): void {
-    this.#players.get(memberId)?.clear();
+    this.#players.get(memberId)?.sockets.clear();
     this.#players.delete(memberId);
   }
 
   expire(now: number): void {
-    for (const mappings of this.#players.values()) mappings.expire(now);
+    for (const { sockets } of this.#players.values()) sockets.expire(now);
   }
 
   clear(): void {
     for (const memberId of this.#players.keys()) this.forget(memberId);
   }
 
-  #map(mappings: Mappings<Socket>, memberId: string, source: number): void {
+  #admit(id: string): Player {
+    const taken = new Set([...this.#players.values()].map(({ address }) => address));
+    const address = this.#options.hasOwnAddress(id) ? addressFor(id, taken) : LOOPBACK;
+    const player = { id, address, sockets: new Mappings<Socket>((socket) => socket.close()) };
+    this.#players.set(id, player);
+    return player;
+  }
+
+  /** One socket serves all of the game's ports, as the player's own does. */
+  #map(player: Player, source: number): void {
+    const { sockets } = player;
     // Not a connected socket, which would report an error for each datagram while the game server is down.
     const socket = createLoopbackSocket();
-    mappings.set(source, socket, performance.now());
+    sockets.set(source, socket, performance.now());
     // Out of ports or descriptors: this datagram is lost, and the next one tries again.
-    socket.on("error", () => mappings.delete(source));
+    socket.on("error", () => sockets.delete(source));
     socket.on("message", (payload, { address, port }) => {
-      if (port !== this.#gamePort || address !== LOOPBACK) return;
-      mappings.use(source, performance.now());
-      this.#reply(memberId, source, payload);
+      const name = this.#names.get(port);
+      // A game that listens on every address may answer from the one that it is answering.
+      if (name === undefined || (address !== LOOPBACK && address !== player.address)) return;
+      sockets.use(source, performance.now());
+      this.#options.reply(player.id, name, source, payload);
     });
-    socket.bind({ port: 0, address: LOOPBACK, exclusive: true });
+    socket.bind({ port: 0, address: player.address, exclusive: true }, () => {
+      // While the game server is down, the system may hand out its port, which would keep it from starting.
+      if (this.#names.has(socket.address().port)) sockets.delete(source);
+    });
   }
 }

@@ -1,67 +1,67 @@
 // `peerlane/tunnel`: carries an engine's own UDP traffic between the members of a lobby and its host.
 import { type Lobby, PeerlaneError } from "../index.ts";
+import { checkOffer, serveDescription } from "./description.ts";
 import { GameSide } from "./game-side.ts";
+import { hasWideLoopback } from "./loopback.ts";
 import { MAPPING_LIMITS } from "./mappings.ts";
 import { PlayerSide } from "./player-side.ts";
+import { MAIN_PORT, portsOf } from "./ports.ts";
+import type { Address, Tunnel, TunnelOptions } from "./types.ts";
 import { type Datagram, decodeDatagram, encodeDatagram, FROM_GAME, SOCKET_NAME, TO_GAME } from "./wire.ts";
 
-export interface TunnelOptions {
-  /** The UDP port on 127.0.0.1 of this machine's game server, used while this member is host. */
-  gamePort?: number;
-  /** The UDP port on 127.0.0.1 for the engine's client to connect to. By default, any free one. */
-  localPort?: number;
-}
-
-export interface Tunnel {
-  /** Point the engine's client here. It stays the same when the host or the route changes. */
-  readonly address: { readonly host: string; readonly port: number };
-  /** Frees the tunnel's ports, and leaves the lobby as it is. A tunnel also closes with its lobby. */
-  close(): void;
-}
-
-const MAIN_PORT = "";
+export { describeGame } from "./description.ts";
+export type * from "./types.ts";
 
 /** A second tunnel on one lobby would hand each datagram to the game twice. */
 const tunnelled = new WeakSet<Lobby>();
 
 /**
- * Opens a local UDP port that leads to the game server of whoever is host. Every member makes the same call.
+ * Opens local UDP ports that lead to the game server of whoever is host. Every member makes the same call.
  * Rejects with `port_in_use`, `invalid_argument`, `closed`, or `conflict` if the lobby has a tunnel already.
  */
 export async function openTunnel(lobby: Lobby, options: TunnelOptions = {}): Promise<Tunnel> {
-  const { gamePort, localPort = 0 } = options;
-  checkArguments(lobby, gamePort, localPort);
+  const ports = portsOf(options);
+  const gamePorts = new Map<string, number>();
+  for (const [name, { gamePort }] of ports) if (gamePort) gamePorts.set(name, gamePort);
+  if (options.offer !== undefined) checkOffer(lobby, options.offer, gamePorts);
+  const wide = await hasWideLoopback();
+  checkOpen(lobby);
+  if (tunnelled.has(lobby)) throw new PeerlaneError("conflict", "This lobby has a tunnel already. Close that first.");
   const socket = lobby.socket<Uint8Array>(SOCKET_NAME, { delivery: "unreliable" });
 
-  function send(memberId: string, kind: Datagram["kind"], source: number, payload: Uint8Array): void {
+  function send(memberId: string, datagram: Datagram): void {
     try {
-      socket.send(memberId, encodeDatagram({ kind, source, name: MAIN_PORT, payload }));
+      socket.send(memberId, encodeDatagram(datagram));
     } catch (error) {
       // The member has just gone, or its link is full. To the game that is a lost datagram like any other.
       if (!(error instanceof PeerlaneError)) throw error;
     }
   }
 
-  const player = new PlayerSide((source, payload) => send(lobby.host.id, TO_GAME, source, payload));
-  const game = gamePort ? new GameSide(gamePort, (id, source, data) => send(id, FROM_GAME, source, data)) : undefined;
+  const players = new Map<string, PlayerSide>();
+  const game = new GameSide({
+    gamePorts,
+    hasOwnAddress: (id) => wide && id !== lobby.me,
+    reply: (id, name, source, payload) => send(id, { kind: FROM_GAME, source, name, payload }),
+  });
 
   const subscriptions = [
+    serveDescription(lobby, gamePorts, options.offer),
     socket.on("message", (message, from) => {
       const datagram = decodeDatagram(message);
-      if (datagram?.name !== MAIN_PORT) return;
-      const { kind, source, payload } = datagram;
-      if (kind === TO_GAME && lobby.isHost) game?.deliver(from, source, payload);
-      if (kind === FROM_GAME && from === lobby.host.id) player.deliver(source, payload);
+      if (!datagram) return;
+      const { kind, name, source, payload } = datagram;
+      if (kind === TO_GAME && lobby.isHost) game.deliver(from, name, source, payload);
+      if (kind === FROM_GAME && from === lobby.host.id) players.get(name)?.deliver(source, payload);
     }),
     lobby.on("host", () => {
-      if (!lobby.isHost) game?.clear();
+      if (!lobby.isHost) game.clear();
     }),
-    lobby.on("leave", (member) => game?.forget(member.id)),
+    lobby.on("leave", (member) => game.forget(member.id)),
     lobby.on("close", close),
   ];
   const sweeper = setInterval(() => {
-    player.expire(performance.now());
-    game?.expire(performance.now());
+    for (const side of [game, ...players.values()]) side.expire(performance.now());
   }, MAPPING_LIMITS.sweepMs);
 
   let open = true;
@@ -73,29 +73,31 @@ export async function openTunnel(lobby: Lobby, options: TunnelOptions = {}): Pro
     tunnelled.delete(lobby);
     clearInterval(sweeper);
     for (const unsubscribe of subscriptions) unsubscribe();
-    player.close();
-    game?.clear();
+    for (const player of players.values()) player.close();
+    game.clear();
+  }
+
+  async function listen(name: string): Promise<Address> {
+    checkOpen(lobby);
+    const player = new PlayerSide((source, payload) => send(lobby.host.id, { kind: TO_GAME, source, name, payload }));
+    players.get(name)?.close();
+    players.set(name, player);
+    const address = await player.listen(ports.get(name)?.localPort ?? 0);
+    // The port of a game server that is not up yet counts as free, and taking it would feed the tunnel into itself.
+    return [...gamePorts.values()].includes(address.port) ? listen(name) : address;
   }
 
   try {
-    return { address: await player.listen(localPort), close };
+    const address = await listen(MAIN_PORT);
+    const named: Record<string, Address> = {};
+    for (const name of ports.keys()) if (name !== MAIN_PORT) named[name] = await listen(name);
+    return { address, ports: named, close };
   } catch (error) {
     close();
     throw error;
   }
 }
 
-function checkArguments(lobby: Lobby, gamePort: number | undefined, localPort: number): void {
-  if (gamePort !== undefined) checkPort("gamePort", gamePort, 1);
-  checkPort("localPort", localPort, 0);
-  if (gamePort === localPort) {
-    throw new PeerlaneError("invalid_argument", `The game server needs port ${gamePort}. Choose another localPort.`);
-  }
+function checkOpen(lobby: Lobby): void {
   if (lobby.closed) throw new PeerlaneError("closed", "This lobby is closed. Join one before opening a tunnel.");
-  if (tunnelled.has(lobby)) throw new PeerlaneError("conflict", "This lobby has a tunnel already. Close that first.");
-}
-
-function checkPort(name: string, port: number, lowest: number): void {
-  if (Number.isInteger(port) && port >= lowest && port <= 65_535) return;
-  throw new PeerlaneError("invalid_argument", `${name} must be a whole number from ${lowest} to 65535.`);
 }

@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
+import { acceptsDatagram, isListening } from "../../cli/listening.ts";
 import { connect } from "../../src/node.ts";
 import { Program } from "../lab/program.js";
 import { echoServer, udp } from "../tunnel/udp.js";
@@ -87,6 +88,55 @@ test("every join ends, saying why, when the host is gone", async () => {
   for (const join of joins) await expectFailure(join, /host is gone/);
 });
 
+test("join waits for a host that stalls, and plays on when it is back", async () => {
+  const [{ url }, game, player] = await Promise.all([serve(), echoServer(), udp()]);
+  const { program, code } = await host(url, game.port);
+  const join = peerlane(["join", code, "--server", url, "--json"]);
+  const address = await join.event("ready");
+  program.child.kill("SIGSTOP");
+  await join.event("hostLost");
+  program.child.kill("SIGCONT");
+  await join.event("hostBack");
+  await player.ask("again", address);
+});
+
+test("join opens the host's named ports, where the player chooses, and both report their pings", async () => {
+  const [{ url }, game, voice, query, player, spare] = await Promise.all([
+    serve(),
+    echoServer(),
+    echoServer("v"),
+    echoServer("q"),
+    udp(),
+    udp(),
+  ]);
+  const { program, code } = await host(url, game.port, "--also", `voice=${voice.port},query=${query.port}`);
+  await spare.close();
+  const join = peerlane(["join", code, "--server", url, "--also", `voice=${spare.port}`, "--name", "blue", "--json"]);
+  const { ports } = await join.event("ready");
+  expect(ports.voice.port).toBe(spare.port);
+  await player.ask("1", ports.voice, "v1");
+  await player.ask("2", ports.query, "q2");
+  await program.line(/"status".*"name":"blue".*"rttMs":\d/);
+  await join.line(/"status".*"rttMs":\d/);
+  await expectFailure(peerlane(["join", code, "--server", url, "--also", "vioce=7778"]), /voice, query/);
+});
+
+test("host warns while nothing listens on the game's port, and says when something does", async () => {
+  const [{ url }, reserved] = await Promise.all([serve(), udp()]);
+  await reserved.close();
+  const program = peerlane(["host", reserved.port, "--server", url]);
+  expect(await program.line(/nothing listens/)).toContain(`${reserved.port}`);
+  await echoServer("", reserved.port);
+  await program.line(/game server is up/);
+});
+
+test.for([isListening, acceptsDatagram])("a listening port is told from a silent one (%#)", async (check) => {
+  const game = await udp();
+  expect(await check(game.port)).toBe(true);
+  await game.close();
+  expect(await check(game.port)).toBe(false);
+});
+
 test("Ctrl-C ends a command that is still connecting", async () => {
   const server = await silentServer();
   const join = peerlane(["join", "ABCDEF", "--server", `127.0.0.1:${server.address().port}`]);
@@ -120,6 +170,7 @@ test.for([
   [["host", "7777"], /--server/],
   [["host", "seven", "--server", "127.0.0.1:1"], /whole number from 1 to 65535/],
   [["serve", "--port", "65536"], /whole number from 0 to 65535/],
+  [["host", "7777", "--server", "127.0.0.1:1", "--also", "7778"], /voice=7778/],
   [["serv"], /Did you mean serve/],
 ])("%j is refused with a hint", ([args, pattern]) => expectFailure(peerlane(args), pattern));
 

@@ -24,7 +24,9 @@ static int serve(ENetAddress *address) {
   if (!host) return fail("cannot listen");
   puts("listening");
   for (ENetEvent event; enet_host_service(host, &event, 10) >= 0;) {
-    if (event.type == ENET_EVENT_TYPE_CONNECT) printf("connect %u\n", event.peer->address.port);
+    char ip[64];
+    if (event.type == ENET_EVENT_TYPE_CONNECT && !enet_address_get_host_ip(&event.peer->address, ip, sizeof ip))
+      printf("connect %s:%u\n", ip, event.peer->address.port);
     if (event.type == ENET_EVENT_TYPE_RECEIVE && enet_peer_send(event.peer, 0, event.packet) < 0)
       enet_packet_destroy(event.packet);
   }

@@ -3,10 +3,12 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { describeLab } from "../lab/vitest.js";
 
+const SOURCE = fileURLToPath(new URL("enet.c", import.meta.url));
+
 describeLab("ENet", ["libenet-dev"], (lab) => {
   test("an unmodified client and server talk from behind two symmetric NATs", async () => {
     const [enet, server, home, away] = await Promise.all([
-      lab.compile(fileURLToPath(new URL("enet.c", import.meta.url)), ["-lenet"]),
+      lab.compile(SOURCE, ["-lenet"]),
       lab.serve(),
       lab.addHost("symmetric", { delayMs: 10 }),
       lab.addHost("symmetric", { delayMs: 10 }),
@@ -25,5 +27,25 @@ describeLab("ENet", ["libenet-dev"], (lab) => {
     await Promise.all([home, away].map((machine) => machine.cut({ protocol: "tcp" })));
     expect(await Promise.all([play(), play()])).toEqual(["echoed 200", "echoed 200"]);
     expect(new Set(game.lines.filter((line) => line.startsWith("connect"))).size).toBe(3);
+  });
+
+  test("eight clients play at once, each from an address of its own", { timeout: 90_000 }, async () => {
+    const kinds = ["symmetric", "port-restricted", "full-cone", "udp-blocked"];
+    const [enet, server, home, ...aways] = await Promise.all([
+      lab.compile(SOURCE, ["-lenet"]),
+      lab.serve([], { port: 8788, turnPort: 3479 }),
+      ...["symmetric", ...kinds, ...kinds].map((kind) => lab.addHost(kind)),
+    ]);
+    const game = home.spawn(enet, ["server", 7777]);
+    await game.line(/listening/);
+    const host = home.peerlane(["host", 7777, "--server", server.url]);
+    const { code } = await host.event("ready");
+    const joins = aways.map((away) => away.peerlane(["join", code, "--server", server.url]));
+    const addresses = await Promise.all(joins.map((join) => join.event("ready")));
+
+    const results = await Promise.all(aways.map((away, i) => away.run(enet, ["client", addresses[i].port, 50])));
+    expect(results).toEqual(Array(8).fill("echoed 50"));
+    expect(new Set(game.lines.flatMap((line) => line.match(/^connect (\S+):/)?.[1] ?? [])).size).toBe(8);
+    await Promise.all([host, ...joins].map((command) => command.stop()));
   });
 });

@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { createServer } from "../../signaling/index.ts";
 import { connect } from "../../src/node.ts";
-import { openTunnel } from "../../src/tunnel/index.ts";
+import { describeGame, openTunnel } from "../../src/tunnel/index.ts";
 import { MAPPING_LIMITS } from "../../src/tunnel/mappings.ts";
 import { encodeDatagram, FROM_GAME, SOCKET_NAME, TO_GAME } from "../../src/tunnel/wire.ts";
 import { echoServer, udp } from "./udp.js";
@@ -15,10 +15,10 @@ beforeAll(async () => {
 afterAll(() => server.close());
 
 /** The lobby as each of its members has it. The first is host. */
-async function lobbyOf(count) {
+async function lobbyOf(count, options) {
   const lobbies = [];
   for (let i = 0; i < count; i++) {
-    const client = await connect(server.url);
+    const client = await connect(server.url, { bindAddress: "127.0.0.1", ...options });
     onTestFinished(() => client.close());
     lobbies.push(await (i === 0 ? client.createLobby() : client.joinLobby(lobbies[0].code)));
   }
@@ -38,7 +38,8 @@ const datagram = (kind, source, text, name = "") => encodeDatagram({ kind, sourc
 const texts = ({ got }) => [...new Set(got.map(({ data }) => String(data)))];
 
 /** Resolves once nothing holds the port. */
-const freed = (port) => expect.poll(() => udp(port).then(Boolean, () => false), { timeout: 10_000 }).toBe(true);
+const freed = ({ port, address }) =>
+  expect.poll(() => udp(port, address).then(Boolean, () => false), { timeout: 10_000 }).toBe(true);
 
 test("datagrams of 0 to 65,507 bytes pass whole, both ways", async () => {
   const { game, addresses } = await match(2);
@@ -56,7 +57,7 @@ test("the game sees each source port of each player, the host's own too, as one 
       await Promise.all(players.map((player, i) => player.ask(`${member}/${i}`, address)));
     }
   }
-  expect(new Set(game.got.map(({ port }) => port)).size).toBe(6);
+  expect(new Set(game.got.map(({ address, port }) => `${address}:${port}`)).size).toBe(6);
   expect(new Set(game.got.map(({ data, port }) => `${data} ${port}`)).size).toBe(6);
   expect(texts(players[1])).toEqual(["0/1", "1/1", "2/1"]);
 });
@@ -70,7 +71,7 @@ test("when the host leaves, the same local address leads to the next host's game
   await lobbies[0].leave();
   await expect.poll(() => lobbies[2].host.id).not.toBe(lobbies[0].me);
   await player.ask("b", tunnels[2].address, `${lobbies[2].host.id}:b`);
-  await freed(tunnels[0].address.port);
+  await freed(tunnels[0].address);
 });
 
 test("a game server that restarts sees its players at their old sources", async () => {
@@ -90,10 +91,10 @@ test("a player's sockets on the host are bounded, and are freed when it leaves",
     rawSocket(lobbies[1]).send(lobbies[0].me, datagram(TO_GAME, source, "hello"));
     await expect.poll(() => game.got.length, { interval: 5 }).toBe(source);
   }
-  await freed(game.got[0].port);
-  await expect(udp(game.got[1].port)).rejects.toMatchObject({ code: "EADDRINUSE" });
+  await freed(game.got[0]);
+  await expect(udp(game.got[1].port, game.got[1].address)).rejects.toMatchObject({ code: "EADDRINUSE" });
   await lobbies[1].leave();
-  await freed(game.got[1].port);
+  await freed(game.got[1]);
 });
 
 test("only the host reaches a player, only at a port that asked, and only the host's game is reached", async () => {
@@ -141,4 +142,80 @@ test("a taken port, a bad port and a closed lobby each give an error that names 
   }
   await lobby.leave();
   await expect(openTunnel(lobby)).rejects.toMatchObject({ code: "closed" });
+});
+
+test.skipIf(process.platform !== "linux")(
+  "each player has an address of its own, and only the host's is 127.0.0.1",
+  async () => {
+    const { game, addresses } = await match(3);
+    for (const [member, address] of addresses.entries()) {
+      for (const player of [await udp(), await udp()]) await player.ask(`${member}`, address);
+    }
+    const seen = [...new Set(game.got.map(({ data, address }) => `${data} ${address}`))];
+    expect(seen).toEqual([
+      "0 127.0.0.1",
+      expect.stringMatching(/^1 127\.[1-9]/),
+      expect.stringMatching(/^2 127\.[1-9]/),
+    ]);
+    expect(new Set(game.got.map(({ address }) => address)).size).toBe(3);
+  },
+);
+
+test("named ports lead to their own game ports, which see one source for one socket", async () => {
+  const [host, member] = await lobbyOf(2);
+  const [game, voice, player] = await Promise.all([echoServer("game:"), echoServer("voice:"), udp()]);
+  expect(await describeGame(member)).toBeUndefined();
+  await openTunnel(host, { gamePort: game.port, ports: { voice: { gamePort: voice.port }, unserved: {} } });
+  expect(await describeGame(member)).toEqual({ names: ["voice"] });
+  const { address, ports } = await openTunnel(member, { ports: { voice: {}, unserved: {} } });
+
+  await player.send("nowhere", ports.unserved);
+  await player.ask("a", address, "game:a");
+  await player.ask("b", ports.voice, "voice:b");
+  expect([texts(game), texts(voice)]).toEqual([["a"], ["b"]]);
+  expect(player.got.at(-1).port).toBe(ports.voice.port);
+  expect(voice.got[0]).toMatchObject({ address: game.got[0].address, port: game.got[0].port });
+});
+
+test("a game server that starts late gets its players", async () => {
+  const [[host, member], reserved, player] = await Promise.all([lobbyOf(2), udp(), udp()]);
+  await reserved.close();
+  await openTunnel(host, { gamePort: reserved.port });
+  const { address } = await openTunnel(member);
+  const arrived = new Promise((resolve) => rawSocket(host).on("message", resolve));
+  await player.send("too early", address);
+  await arrived;
+  const game = await echoServer("", reserved.port);
+  await player.ask("now", address);
+  expect(texts(game)).toEqual(["now"]);
+});
+
+test("bad named ports and bad offers are refused, and leave nothing open", async () => {
+  const [[lobby], [hidden], taken, spare] = await Promise.all([
+    lobbyOf(1),
+    lobbyOf(1, { relay: "always" }),
+    udp(),
+    udp(),
+  ]);
+  const gamePort = taken.port;
+  for (const [options, message] of [
+    [{ ports: null }, /must be an object/],
+    [{ ports: { voice: 7778 } }, /ports.voice must be/],
+    [{ ports: { "": {} } }, /cannot name/],
+    [{ ports: Object.fromEntries([..."abcdefghi"].map((name) => [name, {}])) }, /at most 8/],
+    [{ gamePort, ports: { voice: { localPort: gamePort } } }, /twice/],
+    [{ gamePort, offer: "192.168.1.2" }, /public IPv4/],
+    [{ offer: "203.0.113.9" }, /needs a gamePort/],
+  ]) {
+    await expect(openTunnel(lobby, options)).rejects.toMatchObject({
+      code: "invalid_argument",
+      message: expect.stringMatching(message),
+    });
+  }
+  await expect(openTunnel(hidden, { gamePort, offer: "203.0.113.9" })).rejects.toThrow(/reveal/);
+
+  await spare.close();
+  const clash = { localPort: spare.port, ports: { voice: { localPort: taken.port } } };
+  await expect(openTunnel(lobby, clash)).rejects.toMatchObject({ code: "port_in_use" });
+  expect((await openTunnel(lobby, { localPort: spare.port })).address.port).toBe(spare.port);
 });

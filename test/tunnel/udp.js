@@ -4,18 +4,18 @@ import { once } from "node:events";
 import { onTestFinished } from "vitest";
 
 /** A socket that records what it gets in `got`. */
-export async function udp(port = 0) {
-  const socket = createSocket("udp4").bind(port, "127.0.0.1");
+export async function udp(port = 0, host = "127.0.0.1") {
+  const socket = createSocket("udp4").bind(port, host);
   await once(socket, "listening");
   const got = [];
-  socket.on("message", (data, from) => got.push({ data, port: from.port }));
+  socket.on("message", (data, from) => got.push({ data, address: from.address, port: from.port }));
   let closed;
   const close = () => {
     closed ??= new Promise((resolve) => socket.close(resolve));
     return closed;
   };
   onTestFinished(close);
-  const send = (data, to) => new Promise((resolve) => socket.send(data, to.port, "127.0.0.1", resolve));
+  const send = (data, to) => new Promise((resolve) => socket.send(data, to.port, to.address ?? "127.0.0.1", resolve));
 
   /** Sends, again now and then as a game would, until the answer is `expected`. */
   async function ask(data, to, expected = data) {
