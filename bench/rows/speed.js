@@ -8,7 +8,7 @@ import { awaitArrivals, measureRate, percentile, whileFlooding } from "../measur
 import { connectPair } from "../players.js";
 
 const CASE = "idle link";
-const WARM_UP_MS = 500;
+const WARM_UP_MS = 1000;
 const BULK_BYTES = 1100;
 
 async function messagesPerSecond({ sender, receiver }, bytes, seconds, lossy) {
@@ -36,7 +36,7 @@ plain UDP; plain UDP and ENet are not encrypted.`,
     const { seconds, contender } = trial;
     const pair = await connectPair(trial, { game: { delivery: "reliable" }, bulk: { delivery: "reliable" } });
     return async () => {
-      await pair.sender.call("pingPong", { bytes: 64, ms: WARM_UP_MS });
+      await pair.sender.call("pingPong", { bytes: 64, ms: 2 * WARM_UP_MS });
       const times = await pair.sender.call("pingPong", { bytes: 64, ms: seconds * 1000 });
       const bulk = await messagesPerSecond(pair, BULK_BYTES, seconds, contender === udp);
       return {

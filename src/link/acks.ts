@@ -4,6 +4,9 @@ import { type Ack, MAX_ACK_RANGES } from "./packet.ts";
 /** Longer than a frame at 60 Hz, so that a game's next packet carries the acknowledgement for free. */
 export const MAX_ACK_DELAY_MS = 25;
 const PACKETS_PER_ACK = 8;
+/** On a fast link, more acknowledgements than one in this time only cost the processor. */
+const MIN_ACK_GAP_MS = 1;
+const MAX_PACKETS_PER_ACK = 64;
 /** A packet older than this many gaps counts as a duplicate; its sender has long given it up. */
 const MAX_RANGES = 256;
 const MAX_RUN = 2 ** 28 - 1;
@@ -15,6 +18,7 @@ export class Acks {
   readonly #ranges: { low: number; high: number }[] = [];
   #floor: number;
   #largestAt = 0;
+  #sentAt = -Infinity;
   #unacknowledged = 0;
 
   constructor(firstNumber: number) {
@@ -35,7 +39,9 @@ export class Acks {
     const inOrder = number === this.largest + 1;
     if (number > this.largest) this.#largestAt = now;
     this.#insert(number);
-    const atOnce = urgent || !inOrder || ++this.#unacknowledged >= PACKETS_PER_ACK;
+    this.#unacknowledged++;
+    const batch = now - this.#sentAt < MIN_ACK_GAP_MS ? MAX_PACKETS_PER_ACK : PACKETS_PER_ACK;
+    const atOnce = urgent || !inOrder || this.#unacknowledged >= batch;
     this.deadline = Math.min(this.deadline, atOnce ? now : now + MAX_ACK_DELAY_MS);
   }
 
@@ -52,7 +58,8 @@ export class Acks {
     return { largest: this.largest, delayMs: now - this.#largestAt, runs };
   }
 
-  sent(): void {
+  sent(now: number): void {
+    this.#sentAt = now;
     this.deadline = Infinity;
     this.#unacknowledged = 0;
   }

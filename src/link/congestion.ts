@@ -23,7 +23,9 @@ const STARTUP_GAIN = 2;
 /** Enough to keep up with the slow start beneath, which is then the one that limits. */
 const THROTTLED_STARTUP_GAIN = 3;
 const DRAIN_GAIN = 0.5;
-const PROBE_GAIN = 1.25;
+const PROBE_GAIN = 1.2;
+/** The best of many noisy samples reads a few percent high, which would let a queue creep up. */
+const EASING_GAIN = 0.93;
 const CRUISE_ROUNDS = 6;
 const BANDWIDTH_ROUNDS = 10;
 const MIN_RTT_LIFE_MS = 10_000;
@@ -142,9 +144,8 @@ export class Congestion {
     if (rate > (this.#rates[0] as number)) this.#rates[0] = rate;
     this.#bandwidth = Math.max(this.#bandwidth, rate);
 
-    if (this.#phase === "startup" && !this.#throttled) this.#dispersion.onAck(this.#delivered, newest.sentAt, now);
-    // The path has carried more than the guess, so the guess was wrong.
-    if (this.#bandwidth > 1.1 * this.#dispersion.capacity) this.#dispersion.capacity = 0;
+    if (this.#phase === "startup" && !this.#throttled)
+      this.#dispersion.onAck(this.#delivered, newest.sentAt, this.#bandwidth, now);
 
     if (newest.delivered >= this.#roundEndsAt) this.#endRound(newest.appLimited);
     // A sender that never runs out of room can still outrun a slow path, but then its queue is long and plain to see.
@@ -188,9 +189,12 @@ export class Congestion {
     const phase = this.#phase;
     if (phase === "startup") {
       const doubled = this.#startupGain * Math.max(this.#bandwidth, INITIAL_WINDOW / (this.#baseRtt + 1));
-      return Math.min(doubled, PROBE_GAIN * this.#dispersion.capacity || Infinity);
+      return Math.min(doubled, PROBE_GAIN * Math.max(this.#dispersion.capacity, this.#bandwidth));
     }
-    return Math.max(MIN_RATE, this.#bandwidth * (phase === "probe" ? PROBE_GAIN : phase === "drain" ? DRAIN_GAIN : 1));
+    const queueing = this.#rtt.latest > this.#minRtt + this.#queueThresholdMs / 2;
+    const cruiseGain = queueing ? EASING_GAIN : 1;
+    const gain = phase === "probe" ? PROBE_GAIN : phase === "drain" ? DRAIN_GAIN : cruiseGain;
+    return Math.max(MIN_RATE, this.#bandwidth * gain);
   }
 
   #sampleRtt(rttMs: number, now: number): void {

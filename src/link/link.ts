@@ -143,7 +143,7 @@ export class Link {
     const ack = this.#acks.describe(now);
     if (ackBytes(ack) > out.room) return;
     writeAck(out, ack);
-    this.#acks.sent();
+    this.#acks.sent(now);
   }
 
   #finish(): Uint8Array {

@@ -11,8 +11,8 @@ const UNFINISHED_UNRELIABLE = 8;
 /** Where messages go. */
 export interface Sink {
   listening(name: string): boolean;
-  /** `message` is only valid during the call. */
-  deliver(name: string, message: Uint8Array): void;
+  /** The message is a part of `bytes`, which are only valid during the call. */
+  deliver(name: string, bytes: Uint8Array, start: number, end: number): void;
 }
 
 export class ReceiveLane {
@@ -115,7 +115,9 @@ export class ReceiveLane {
   #deliver(batch: Reader): boolean {
     while (batch.more) {
       if (!this.#sink.listening(this.name)) return false;
-      this.#sink.deliver(this.name, batch.take(batch.varint()));
+      const length = batch.varint();
+      batch.skip(length);
+      this.#sink.deliver(this.name, batch.bytes, batch.at - length, batch.at);
     }
     return true;
   }

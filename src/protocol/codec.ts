@@ -15,6 +15,7 @@ const packr = new Packr({
 
 /** Encodes into memory that the caller owns. Throws `invalid_argument` for what `decode` would refuse. */
 export function encode(value: unknown): Uint8Array {
+  if (value instanceof Uint8Array && value.length <= 0xffff) return encodeBytes(value);
   try {
     const bytes = new Uint8Array(packr.pack(value));
     check(bytes, LIMITS.valueDepth);
@@ -27,15 +28,43 @@ export function encode(value: unknown): Uint8Array {
 
 /** Decodes exactly one value, which shares no memory with `bytes`. Throws on anything else. */
 export function decode(bytes: Uint8Array): unknown {
-  check(bytes, LIMITS.valueDepth);
   // A plain view, because binary values take the class of their source and a Buffer is not what was sent.
-  return packr.unpack(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+  return decodeRange(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), 0, bytes.length);
+}
+
+const BIN8 = 0xc4;
+const BIN16 = 0xc5;
+
+/** Games that serialise for themselves send nothing but bytes, so those skip the general encoder. */
+function encodeBytes(value: Uint8Array): Uint8Array {
+  const header = value.length > 0xff ? 3 : 2;
+  const bytes = new Uint8Array(header + value.length);
+  bytes[0] = header === 3 ? BIN16 : BIN8;
+  bytes[1] = value.length >> 8;
+  bytes[header - 1] = value.length;
+  bytes.set(value, header);
+  return bytes;
+}
+
+/** As `decode`, for a part of a plain Uint8Array that may hold many values. */
+export function decodeRange(bytes: Uint8Array, start: number, end: number): unknown {
+  const token = bytes[start];
+  const header = token === BIN8 ? 2 : 3;
+  if ((token === BIN8 || token === BIN16) && start + header + readSize(bytes, start + 1, header - 1) === end) {
+    return bytes.slice(start + header, end);
+  }
+  checkRange(bytes, start, end, LIMITS.valueDepth);
+  return packr.unpack(bytes, { start, end });
 }
 
 /** Throws unless `bytes` is one whole value, nested at most `maxDepth` deep, with no extension but timestamps. */
 export function check(bytes: Uint8Array, maxDepth: number): void {
+  checkRange(bytes, 0, bytes.length, maxDepth);
+}
+
+function checkRange(bytes: Uint8Array, start: number, end: number, maxDepth: number): void {
   objectsLeft = LIMITS.valueObjects;
-  if (skip(bytes, 0, maxDepth) !== bytes.length) throw new Error("not exactly one MessagePack value");
+  if (skip(bytes, start, maxDepth) !== end) throw new Error("not exactly one MessagePack value");
 }
 
 const TIMESTAMP = 0xff;

@@ -8,6 +8,8 @@ export function reportListenerError(error: unknown): void {
   console.error("peerlane: a listener threw", error);
 }
 
+const NONE: readonly never[] = [];
+
 export class Emitter<Events extends { [Name in keyof Events]: Listener }> {
   /** The lists are replaced, never changed, so that a listener may subscribe or unsubscribe during an event. */
   readonly #listeners = new Map<keyof Events, { listener: Listener }[]>();
@@ -39,7 +41,7 @@ export class Emitter<Events extends { [Name in keyof Events]: Listener }> {
     }
   }
 
-  #of(name: keyof Events): { listener: Listener }[] {
-    return this.#listeners.get(name) ?? [];
+  #of(name: keyof Events): readonly { listener: Listener }[] {
+    return this.#listeners.get(name) ?? NONE;
   }
 }

@@ -45,7 +45,7 @@ export class LocalOutlet implements Outlet {
         const message = lane.messages.shift() as Uint8Array;
         lane.bytes -= queueCost(message);
         this.#bytes -= queueCost(message);
-        if (listening) this.#sink.deliver(name, message);
+        if (listening) this.#sink.deliver(name, message, 0, message.length);
       }
     }
     this.#onProgress();

@@ -2,7 +2,7 @@
 import { DELIVERIES, isReliable } from "../link/packet.ts";
 import type { Sink } from "../link/receive-lane.ts";
 import type { LaneSpec } from "../link/send-lane.ts";
-import { decode } from "../protocol/codec.ts";
+import { decodeRange } from "../protocol/codec.ts";
 import { PeerlaneError } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import { type Carrier, NamedSocket, type Socket, type SocketOptions } from "./socket.ts";
@@ -76,11 +76,11 @@ export class Switchboard implements Carrier {
   sink(fromId: string, onBadMessage: () => void): Sink {
     return {
       listening: (name) => this.#sockets.get(name)?.events.has("message") ?? false,
-      deliver: (name, bytes) => {
+      deliver: (name, bytes, start, end) => {
         if (!this.#outlets.has(fromId)) return;
         let message: unknown;
         try {
-          message = decode(bytes);
+          message = decodeRange(bytes, start, end);
         } catch {
           return onBadMessage();
         }

@@ -26,8 +26,8 @@ class End {
   constructor(time, origin, clockOffset) {
     this.time = time;
     this.clockOffset = clockOffset;
-    const deliver = (name, message) => {
-      const bytes = message.slice();
+    const deliver = (name, packet, start, end) => {
+      const bytes = packet.slice(start, end);
       this.received.push({ name, number: new DataView(bytes.buffer).getUint32(0), bytes, at: time.now });
     };
     this.link = new Link({ listening: (name) => !this.deaf.has(name), deliver }, origin);
