@@ -38,6 +38,8 @@ export class Departures {
       for (const peer of mesh.peers) {
         const reason = this.#reasonGone(peer, now);
         if (reason) gone(peer.id, reason);
+        // A sweep that comes just after a goodbye has taken the place of that goodbye's own alarm.
+        else if (this.#goodbyeAt.has(peer)) this.#alarm.at(now + ACKNOWLEDGED_MS, now);
       }
     });
     this.#alarm.soon();
