@@ -17,6 +17,10 @@ export class AllocationTable {
     this.#bounds = bounds;
   }
 
+  get size(): number {
+    return this.#byClient.size;
+  }
+
   ofClient(client: Endpoint, now: number): Allocation | undefined {
     return this.#unlessExpired(this.#byClient.get(endpointKey(client)), now);
   }

@@ -5,10 +5,12 @@ import { isIPv6 } from "node:net";
 import type { Logger } from "pino";
 import { LISTEN_BUFFER_BYTES, MAX_SEND_QUEUE_BYTES } from "./limits.ts";
 import type { Endpoint, PacketHandler, PacketLoop } from "./loop.ts";
+import { type PortRange, portsToTry } from "./ports.ts";
 
 export class DgramLoop implements PacketLoop {
   readonly #host: string;
   readonly #log: Logger | undefined;
+  readonly #portRange: PortRange | undefined;
   readonly #listener: Socket;
   readonly #relayed = new Map<number, Socket>();
   /** Every socket that is not yet fully closed, those still binding included. */
@@ -16,7 +18,8 @@ export class DgramLoop implements PacketLoop {
   readonly #closing = new WeakSet<Socket>();
   #handler: PacketHandler | undefined;
 
-  constructor(host: string, log: Logger | undefined) {
+  constructor(host: string, log: Logger | undefined, portRange?: PortRange) {
+    this.#portRange = portRange;
     this.#host = host;
     this.#log = log;
     this.#listener = this.#createSocket();
@@ -44,13 +47,22 @@ export class DgramLoop implements PacketLoop {
   }
 
   openPort(allocationId: number): void {
+    this.#tryNext(allocationId, portsToTry(this.#portRange, this.#relayed));
+  }
+
+  #tryNext(allocationId: number, ports: Iterator<number>): void {
+    const next = ports.next();
+    if (next.done) {
+      queueMicrotask(() => this.#handler?.portOpened(allocationId, undefined, Date.now()));
+      return;
+    }
     const socket = this.#createSocket();
     const failed = () => {
       this.#closeSocket(socket);
-      this.#handler?.portOpened(allocationId, undefined, Date.now());
+      if (this.#handler) this.#tryNext(allocationId, ports);
     };
     socket.once("error", failed);
-    socket.bind({ address: this.#host, port: 0, exclusive: true }, () => {
+    socket.bind({ address: this.#host, port: next.value, exclusive: true }, () => {
       socket.off("error", failed);
       const { port } = socket.address();
       this.#relayed.set(port, socket);

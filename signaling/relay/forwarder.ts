@@ -9,6 +9,9 @@ import { Class, encode, find, type Message, Method, TRANSACTION_ID_BYTES } from 
 
 /** Each method returns whether the data was passed on. */
 export class Forwarder {
+  packets = 0;
+  bytes = 0;
+
   readonly #loop: PacketLoop;
   readonly #allocations: AllocationTable;
   readonly #policy: PeerPolicy;
@@ -48,6 +51,7 @@ export class Forwarder {
     if (neighbour) return this.#toClient(neighbour, from.relayed, payload, now);
 
     if (!this.#policy.reachesPermitted(peer)) return false;
+    this.#count(payload);
     this.#loop.sendToPeer(from.relayed.port, peer, payload);
     return true;
   }
@@ -56,8 +60,14 @@ export class Forwarder {
     if (!to.permits(peer.address, now)) return false;
     const channel = to.channelTo(peer, now);
     const packet = channel === undefined ? this.#dataIndication(peer, payload) : encodeChannelData(channel, payload);
+    this.#count(payload);
     this.#loop.sendToClient(to.client, packet);
     return true;
+  }
+
+  #count(payload: Buffer): void {
+    this.packets++;
+    this.bytes += payload.length;
   }
 
   #dataIndication(peer: Endpoint, payload: Buffer): Buffer {

@@ -6,9 +6,12 @@ import { bindAddress, localAddresses, relayAddress } from "./addresses.ts";
 import { DgramLoop } from "./dgram-loop.ts";
 import { SWEEP_INTERVAL_MS } from "./limits.ts";
 import { PeerPolicy, parseRanges } from "./policy.ts";
-import { TurnRules } from "./rules.ts";
+import { checkPortRange } from "./ports.ts";
+import { boundsFor, type Quotas } from "./quotas.ts";
+import { type RelayStats, TurnRules } from "./rules.ts";
 
 export { turnCredentials } from "./credentials.ts";
+export type { Quotas, RelayStats };
 
 export interface RelayOptions {
   /** The address to listen on; every IPv4 address by default. */
@@ -21,6 +24,13 @@ export interface RelayOptions {
   secret: string;
   /** CIDR ranges that the relay may reach although it refuses them by default. */
   allow?: readonly string[];
+  /** The first and last UDP port for allocations; the system's ephemeral range by default. */
+  portRange?: [number, number];
+  /** Which packet loop to run; the native one wherever it loads. Asking for "native" where it does not is an error. */
+  loop?: "native" | "typescript";
+  /** How many threads the native loop runs. */
+  threads?: number;
+  quotas?: Quotas;
   log?: Logger;
 }
 
@@ -29,6 +39,11 @@ export interface Relay {
   port: number;
   /** The address in relayed addresses. Undefined if there is no IPv4 address, and then only STUN is served. */
   address: string | undefined;
+  /** Which packet loop runs. */
+  loop: "native" | "typescript";
+  /** Why the native loop does not run, unless the other was asked for. */
+  loopNotice: string | undefined;
+  stats(): RelayStats;
   /** Drops every allocation and frees every port. */
   close(): Promise<void>;
 }
@@ -40,25 +55,25 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   if (!Number.isInteger(options.port) || options.port < 0 || options.port > 0xffff) {
     throw new PeerlaneError("invalid_argument", `The TURN port must be from 0 to 65535, not ${options.port}.`);
   }
+  checkPortRange(options.portRange);
+  const bounds = boundsFor(options.quotas);
   const allow = parseRanges(options.allow ?? []);
   const host = await bindAddress(options.host);
   const address = await relayAddress(host, options.publicAddress);
 
-  const loop = new DgramLoop(host, log);
+  const loop = new DgramLoop(host, log, options.portRange);
   const port = await loop.listen(options.port).catch(async (cause: NodeJS.ErrnoException) => {
     await loop.close();
     throw listenError(cause, host, options.port);
   });
 
   const policy = new PeerPolicy({ relayAddress: address, listenPort: port, allow });
-  const rules = new TurnRules({ loop, policy, secret, random: randomBytes });
+  const rules = new TurnRules({ loop, policy, secret, random: randomBytes, bounds });
   let local: string[] = [];
   const housekeeping = () => {
     local = localAddresses()?.map((entry) => entry.address) ?? local;
     policy.setLocalAddresses([host, ...local]);
     rules.sweep(Date.now());
-    if (rules.dropped > 0) log?.debug({ packets: rules.dropped }, "the relay dropped malformed or unpermitted packets");
-    rules.dropped = 0;
   };
   housekeeping();
   const timer = setInterval(housekeeping, SWEEP_INTERVAL_MS);
@@ -67,6 +82,9 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   return {
     port,
     address,
+    loop: "typescript",
+    loopNotice: options.loop === "typescript" ? undefined : "The native loop is not built.",
+    stats: () => rules.stats(),
     close() {
       clearInterval(timer);
       return loop.close();

@@ -24,12 +24,21 @@ export const MAX_SEND_QUEUE_BYTES = 256 * 1024;
 /** Asked of the kernel for the port that all clients share. */
 export const LISTEN_BUFFER_BYTES = 4 * 1024 * 1024;
 
-/** How much state clients can make the relay hold. */
+/** How many ports of the range an allocation tries, when other programs hold them. */
+export const PORT_ATTEMPTS = 32;
+/** How much unused bandwidth quota can be saved up. */
+export const BURST_MS = 1_000;
+/** The least that a packet counts for against a quota, so that empty ones are not free. */
+export const MIN_CHARGE_BYTES = 64;
+
+/** How much state clients can make the relay hold, and how much traffic they can make it carry. */
 export interface Bounds {
   allocations: number;
   allocationsPerUser: number;
   permissionsPerAllocation: number;
   channelsPerAllocation: number;
+  bytesPerSecond: number;
+  bytesPerSecondPerUser: number;
 }
 
 export const BOUNDS: Bounds = {
@@ -38,4 +47,8 @@ export const BOUNDS: Bounds = {
   allocationsPerUser: 128,
   permissionsPerAllocation: 64,
   channelsPerAllocation: 64,
+  // 1 Gbit/s.
+  bytesPerSecond: 125_000_000,
+  // 100 Mbit/s. A host that sends 31 players 1,200 B at 60 Hz takes a fifth of it, which leaves room for a download.
+  bytesPerSecondPerUser: 12_500_000,
 };

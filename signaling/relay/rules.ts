@@ -24,6 +24,17 @@ export interface RulesOptions {
   bounds?: Bounds;
 }
 
+/** All but `allocations` count from the start. */
+export interface RelayStats {
+  allocations: number;
+  /** Packets relayed. One that passes between two allocations counts once. */
+  packets: number;
+  /** The payload of those packets. */
+  bytes: number;
+  /** Packets that were malformed, not permitted or over a quota. */
+  dropped: number;
+}
+
 type Handler = (request: TurnRequest) => Outcome | undefined;
 
 /** Runs a handler on the client's allocation, which must exist and belong to the same user (RFC 8656 section 5). */
@@ -76,6 +87,11 @@ export class TurnRules implements PacketHandler {
     const allocation = this.#allocations.settle(allocationId, relayed);
     if (!allocation) return;
     this.#respond(allocation.client, allocation.transaction, allocated(allocation, now), allocation.user.key);
+  }
+
+  stats(): RelayStats {
+    const { packets, bytes } = this.#forwarder;
+    return { allocations: this.#allocations.size, packets, bytes, dropped: this.dropped };
   }
 
   /** Frees the ports of expired allocations. Expiry itself is exact, however rarely this is called. */

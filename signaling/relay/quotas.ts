@@ -1,0 +1,52 @@
+// The operator's quotas, and the token buckets that meter bandwidth.
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { BOUNDS, type Bounds, BURST_MS, MIN_CHARGE_BYTES } from "./limits.ts";
+
+/** What the relay gives out. A user is the id inside a credential. `Infinity` lifts a quota. */
+export interface Quotas {
+  /** 10,000 by default. */
+  allocations?: number;
+  /** 128 by default. */
+  allocationsPerUser?: number;
+  /** Payload relayed for everyone together; 125,000,000 by default. */
+  bytesPerSecond?: number;
+  /** Payload that one user sends, plus what peers outside the relay send to that user; 12,500,000 by default. */
+  bytesPerSecondPerUser?: number;
+}
+
+const NAMES = ["allocations", "allocationsPerUser", "bytesPerSecond", "bytesPerSecondPerUser"] as const;
+
+export function boundsFor(quotas: Quotas = {}): Bounds {
+  const bounds = { ...BOUNDS };
+  for (const name of NAMES) {
+    const value = quotas[name] ?? BOUNDS[name];
+    if (value !== Number.POSITIVE_INFINITY && !(Number.isInteger(value) && value > 0)) {
+      const message = `The relay's quota ${name} must be a whole number above 0, not ${value}.`;
+      throw new PeerlaneError("invalid_argument", message);
+    }
+    bounds[name] = value;
+  }
+  return bounds;
+}
+
+/** A token bucket that may be overdrawn by one packet, so that no packet is too large for a small quota. */
+export class Budget {
+  readonly #bytesPerMs: number;
+  #bytes = Number.POSITIVE_INFINITY;
+  #filledAt = 0;
+
+  constructor(bytesPerSecond: number) {
+    this.#bytesPerMs = Math.min(bytesPerSecond, Number.MAX_SAFE_INTEGER) / 1000;
+  }
+
+  hasRoom(now: number): boolean {
+    const earned = Math.max(0, now - this.#filledAt) * this.#bytesPerMs;
+    this.#bytes = Math.min(this.#bytes + earned, BURST_MS * this.#bytesPerMs);
+    this.#filledAt = now;
+    return this.#bytes > 0;
+  }
+
+  spend(payloadBytes: number): void {
+    this.#bytes -= Math.max(payloadBytes, MIN_CHARGE_BYTES);
+  }
+}
