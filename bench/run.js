@@ -14,7 +14,7 @@ import { describeMachine } from "./report/machine.js";
  *   than that would keep two cores so busy that the figures would show the scheduler.
  * @property {boolean} [lab] False if it needs no lab.
  * @property {{ name: string, needs?: string[] }[]} contenders `needs` lists Debian packages.
- * @property {Record<string, object>} cases Settings by name. They may have `needs` and `contenders` of their own.
+ * @property {Record<string, object>} cases Settings by name. They may have their own `needs`, `contenders` and `together`.
  * @property {(trial: object) => Promise<() => Promise<object>>} prepare Takes `{ lab, url, contender, settings,
  *   seconds }`, sets a trial up, and resolves to the function that measures it and resolves to its figures.
  * @property {Record<string, string>} figures The heading of each figure.
@@ -45,10 +45,10 @@ export async function runRow(row, options, progress) {
     if (row.lab !== false) trial.skipped = whyNoLab(needs);
   }
   const runnable = trials.filter((trial) => !trial.skipped);
-  const cases = [...new Set(runnable.map(({ name }) => name))];
-  const batches = row.together
-    ? cases.map((name) => runnable.filter((trial) => trial.name === name))
-    : runnable.map((trial) => [trial]);
+  const batches = [...new Set(runnable.map(({ name }) => name))].flatMap((name) => {
+    const ofCase = runnable.filter((trial) => trial.name === name);
+    return (row.cases[name].together ?? row.together) ? [ofCase] : ofCase.map((trial) => [trial]);
+  });
   for (const batch of batches) await runBatch(row, batch, seconds, progress);
 
   const outcomes = trials.map(({ name, contender, figures, skipped, error }) => {

@@ -32,3 +32,40 @@ export async function play({ host, port, bytes, rate, count, first }) {
   socket.close();
   return times;
 }
+
+/** Sends each datagram when the last has come back, for `warmUpMs` and then `ms`. Resolves to the later round trips. */
+export function volley({ host, port, bytes, warmUpMs, ms }) {
+  const socket = createSocket("udp4");
+  const datagram = Buffer.alloc(bytes);
+  const from = performance.now() + warmUpMs;
+  const times = [];
+  let sentAt;
+  const send = () => {
+    sentAt = performance.now();
+    socket.send(datagram, port, host);
+  };
+  // A lost datagram would otherwise end the volley.
+  const resend = setInterval(() => performance.now() - sentAt > 200 && send(), 200);
+  send();
+  return new Promise((resolve) => {
+    socket.on("message", () => {
+      const now = performance.now();
+      if (sentAt > from) times.push(now - sentAt);
+      if (now < from + ms) return send();
+      clearInterval(resend);
+      socket.close(() => resolve(times));
+    });
+  });
+}
+
+/** The least that any tunnel's end must do: passes datagrams between one client and `to`. */
+export function forward({ listenPort, to }) {
+  const [near, far] = [createSocket("udp4"), createSocket("udp4")];
+  let client;
+  near.on("message", (datagram, from) => {
+    client = from;
+    far.send(datagram, to.port, to.host);
+  });
+  far.on("message", (datagram) => near.send(datagram, client.port, client.address));
+  return new Promise((resolve) => near.bind(listenPort, resolve));
+}

@@ -5,8 +5,12 @@ import { FAR_MS } from "../players.js";
 const GAME = new URL("../player/udp-echo.js", import.meta.url).href;
 const GAME_PORT = 7777;
 const RATE = 60;
-const IDLE = "idle link";
+const VOLLEY = "idle link, back to back";
+const IDLE = "idle link, 60 Hz";
 const LOSSY = "5% loss, far";
+
+const call = (agent, name, argument) =>
+  agent.evaluate(async (t, [game, name, argument]) => (await t.load(game))[name](argument), [GAME, name, argument]);
 
 const tunnel = {
   name: "peerlane",
@@ -18,26 +22,43 @@ const tunnel = {
   },
 };
 const udp = { name: "udp", reach: (home) => ({ host: home.address, port: GAME_PORT }) };
+const forwarders = {
+  name: "bare-forwarders",
+  async reach(home, away) {
+    const listenPort = GAME_PORT + 1;
+    await call(await home.node(), "forward", { listenPort, to: { host: "127.0.0.1", port: GAME_PORT } });
+    await call(await away.node(), "forward", { listenPort, to: { host: home.address, port: listenPort } });
+    return { host: "127.0.0.1", port: listenPort };
+  },
+};
 
 const added = (name, figure) => (of) => of(name)[figure] - of(name, "udp")[figure];
 
 export default {
   order: 70,
   title: "The UDP tunnel",
-  method: `A UDP client sends 100 B at 60 Hz to an echo server, straight or through \`peerlane join\` and
-\`peerlane host\`. The figures are round trips. Every process sleeps between datagrams, so they include waking it.`,
+  method: `A UDP client sends 100 B to an echo server, straight or through \`peerlane join\` and
+\`peerlane host\`. The figures are round trips. Back to back, each datagram follows the last one's return, as in the
+speed row. At 60 Hz every process sleeps between datagrams, so the figures include waking each; two bare Node forwarders
+without encryption show what that costs any tunnel.`,
   seconds: 20,
   together: true,
-  contenders: [tunnel, udp],
-  cases: { [IDLE]: {}, [LOSSY]: { conditions: { delayMs: FAR_MS, loss: 0.05 } } },
+  contenders: [tunnel, udp, forwarders],
+  cases: {
+    [VOLLEY]: { volley: true, together: false },
+    [IDLE]: {},
+    [LOSSY]: { conditions: { delayMs: FAR_MS, loss: 0.05 }, contenders: [tunnel, udp] },
+  },
   async prepare({ lab, url, contender, settings, seconds }) {
     const [home, away] = await Promise.all([lab.addHost("open"), lab.addHost("open", settings.conditions)]);
     const [server, client] = await Promise.all([home.node(), away.node()]);
-    const call = (agent, name, argument) =>
-      agent.evaluate(async (t, [game, name, argument]) => (await t.load(game))[name](argument), [GAME, name, argument]);
     await call(server, "serve", GAME_PORT);
     const { host, port } = await contender.reach(home, away, url);
     return async () => {
+      if (settings.volley) {
+        const times = await call(client, "volley", { host, port, bytes: 100, warmUpMs: 3000, ms: seconds * 50 });
+        return { p50Ms: percentile(times, 0.5), p99Ms: percentile(times, 0.99) };
+      }
       const first = WARM_UP_SECONDS * RATE;
       const measured = Math.round(seconds * RATE);
       const times = await call(client, "play", { host, port, bytes: 100, rate: RATE, count: first + measured, first });
@@ -50,7 +71,8 @@ export default {
   },
   figures: { p50Ms: "Round trip p50, ms", p99Ms: "Round trip p99, ms", arrivedPercent: "Came back, %" },
   targets: [
-    { title: "Idle link: p50 − plain UDP's, ms", value: added(IDLE, "p50Ms"), atMost: 0.5 },
+    { title: "Idle link, back to back: p50 − plain UDP's, ms", value: added(VOLLEY, "p50Ms"), atMost: 0.5 },
+    { title: "Idle link, 60 Hz: p50 − plain UDP's, ms", value: added(IDLE, "p50Ms"), atMost: 0.5 },
     { title: "5% loss: p99 − plain UDP's, ms", value: added(LOSSY, "p99Ms"), atMost: 10 },
   ],
 };
