@@ -4,11 +4,13 @@
 export interface Endpoint {
   readonly address: string;
   readonly port: number;
+  /** How a client is connected, unless by UDP. Peers never have one. */
+  readonly transport?: "tcp" | "tls";
 }
 
 /** A map key that is equal for equal endpoints. */
-export function endpointKey({ address, port }: Endpoint): string {
-  return `${address} ${port}`;
+export function endpointKey({ address, port, transport }: Endpoint): string {
+  return transport ? `${address} ${port} ${transport}` : `${address} ${port}`;
 }
 
 /** What the rules ask of a packet loop. No method throws: a datagram that cannot be sent is lost. */

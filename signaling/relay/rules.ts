@@ -94,6 +94,16 @@ export class TurnRules implements PacketHandler {
     return { allocations: this.#allocations.size, packets, bytes, dropped: this.dropped };
   }
 
+  hasAllocation(client: Endpoint, now: number): boolean {
+    return this.#allocations.ofClient(client, now) !== undefined;
+  }
+
+  /** An allocation ends with the connection that made it. */
+  clientClosed(client: Endpoint, now: number): void {
+    const allocation = this.#allocations.ofClient(client, now);
+    if (allocation) this.#allocations.remove(allocation);
+  }
+
   /** Frees the ports of expired allocations. Expiry itself is exact, however rarely this is called. */
   sweep(now: number): void {
     this.#allocations.removeExpired(now);

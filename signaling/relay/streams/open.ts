@@ -1,0 +1,64 @@
+// Opens the relay's TCP and TLS ports, with errors that an operator can act on.
+import { constants } from "node:crypto";
+import { createSecureContext, type SecureContext } from "node:tls";
+import type { Logger } from "pino";
+import { PeerlaneError } from "../../../src/protocol/errors.ts";
+import { StreamClients } from "./stream-clients.ts";
+
+export interface StreamOptions {
+  /** Whether to serve TURN over TCP too, on the same port number as UDP. True by default. */
+  tcp?: boolean;
+  /** Serves TURN over TLS. `cert` (the whole chain) and `key` are PEM text, not paths. */
+  tls?: { port: number; cert: string | Buffer; key: string | Buffer };
+}
+
+export interface StreamPorts {
+  /** The port for TURN over TCP, if it is served. It differs from the UDP port only if that was picked freely. */
+  tcpPort: number | undefined;
+  /** The port for TURN over TLS, if it is served. */
+  tlsPort: number | undefined;
+}
+
+/** Fails with `port_in_use` or `invalid_argument`, and then leaves nothing open. */
+export async function openStreams(
+  host: string,
+  udpPort: number,
+  { port, tcp = true, tls, log }: StreamOptions & { port: number; log?: Logger },
+): Promise<StreamPorts & { streams: StreamClients }> {
+  const streams = new StreamClients(log);
+  const listen = (number: number, context?: SecureContext) =>
+    streams.listen(host, number, context).catch((cause) => {
+      throw listenError(cause, host, number, context ? "TURN TLS port" : "TURN port");
+    });
+  try {
+    const tlsPort = tls && (await listen(tls.port, contextOf(tls)));
+    if (!tcp) return { streams, tcpPort: undefined, tlsPort };
+    const tcpPort = await listen(udpPort).catch((error) => (port === 0 ? listen(0) : Promise.reject(error)));
+    return { streams, tcpPort, tlsPort };
+  } catch (error) {
+    await streams.close();
+    throw error;
+  }
+}
+
+function contextOf({ port, cert, key }: NonNullable<StreamOptions["tls"]>): SecureContext {
+  if (!Number.isInteger(port) || port < 0 || port > 0xffff) {
+    throw new PeerlaneError("invalid_argument", `The TURN TLS port must be from 0 to 65535, not ${port}.`);
+  }
+  const message = "TURN over TLS needs a certificate and its private key, both as PEM.";
+  if (!cert?.length || !key?.length) throw new PeerlaneError("invalid_argument", message);
+  try {
+    return createSecureContext({ cert, key, secureOptions: constants.SSL_OP_NO_RENEGOTIATION });
+  } catch (cause) {
+    throw new PeerlaneError("invalid_argument", `${message} (${(cause as Error).message})`, { cause });
+  }
+}
+
+function listenError(cause: NodeJS.ErrnoException, host: string, port: number, role: string): PeerlaneError {
+  if (cause.code === "EADDRINUSE") {
+    const message = `TCP port ${port} on ${host} is already in use. Stop the program that has it, or choose another ${role}.`;
+    return new PeerlaneError("port_in_use", message, { cause });
+  }
+  const message = `The relay cannot listen on TCP port ${port} of ${host} (${cause.code}). Choose a ${role} that this user may open.`;
+  return new PeerlaneError("invalid_argument", message, { cause });
+}
