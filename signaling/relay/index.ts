@@ -9,11 +9,12 @@ import { PeerPolicy, parseRanges } from "./policy.ts";
 import { checkPortRange } from "./ports.ts";
 import { boundsFor, type Quotas } from "./quotas.ts";
 import { type RelayStats, TurnRules } from "./rules.ts";
+import { openStreams, type StreamOptions, type StreamPorts } from "./streams/open.ts";
 
 export { turnCredentials } from "./credentials.ts";
 export type { Quotas, RelayStats };
 
-export interface RelayOptions {
+export interface RelayOptions extends StreamOptions {
   /** The address to listen on; every IPv4 address by default. */
   host?: string;
   /** The UDP port; 0 picks a free one. */
@@ -34,7 +35,7 @@ export interface RelayOptions {
   log?: Logger;
 }
 
-export interface Relay {
+export interface Relay extends StreamPorts {
   /** The UDP port that it listens on. */
   port: number;
   /** The address in relayed addresses. Undefined if there is no IPv4 address, and then only STUN is served. */
@@ -48,7 +49,7 @@ export interface Relay {
   close(): Promise<void>;
 }
 
-/** Serves STUN and TURN over UDP. Fails with `port_in_use` or `invalid_argument`. */
+/** Serves STUN and TURN over UDP, TCP and TLS. Fails with `port_in_use` or `invalid_argument`. */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
   const { secret, log } = options;
   if (!secret) throw new PeerlaneError("invalid_argument", "The TURN secret must not be empty.");
@@ -66,9 +67,13 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     await loop.close();
     throw listenError(cause, host, options.port);
   });
+  const { streams, tcpPort, tlsPort } = await openStreams(host, port, options).catch(async (error) => {
+    await loop.close();
+    throw error;
+  });
 
   const policy = new PeerPolicy({ relayAddress: address, listenPort: port, allow });
-  const rules = new TurnRules({ loop, policy, secret, random: randomBytes, bounds });
+  const rules = new TurnRules({ loop: streams.around(loop), policy, secret, random: randomBytes, bounds });
   let local: string[] = [];
   const housekeeping = () => {
     local = localAddresses()?.map((entry) => entry.address) ?? local;
@@ -78,16 +83,19 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   housekeeping();
   const timer = setInterval(housekeeping, SWEEP_INTERVAL_MS);
   loop.run(rules);
+  streams.run(rules);
 
   return {
     port,
+    tcpPort,
+    tlsPort,
     address,
     loop: "typescript",
     loopNotice: options.loop === "typescript" ? undefined : "The native loop is not built.",
     stats: () => rules.stats(),
-    close() {
+    async close() {
       clearInterval(timer);
-      return loop.close();
+      await Promise.all([streams.close(), loop.close()]);
     },
   };
 }
