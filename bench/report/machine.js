@@ -25,6 +25,7 @@ export function describeMachine() {
       "node-datachannel": packageVersion("node-datachannel"),
       werift: packageVersion("werift"),
       ENet: versionOf("dpkg-query", "--show", "libenet-dev"),
+      coturn: versionOf("dpkg-query", "--show", "coturn"),
     },
   };
   return machine;
