@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { buildNative } from "./native.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -14,3 +15,9 @@ function run(command) {
 if (!existsSync("node_modules/typescript")) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
 run("npm exec --no -- tsc");
 if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
+
+if (process.platform === "linux") {
+  const { binaryPath } = await import("../dist/signaling/relay/native-binary.js");
+  const failure = buildNative(binaryPath());
+  if (failure) console.warn(`The relay's native loop was not built: ${failure}. The TypeScript loop will run instead.`);
+}

@@ -1,12 +1,13 @@
-// Works out which address the relay binds, and which it gives out.
+// Works out which addresses the relay binds, and which it gives out.
 import { lookup } from "node:dns/promises";
-import { isIPv4, isIPv6 } from "node:net";
+import { isIP, isIPv6 } from "node:net";
 import { networkInterfaces } from "node:os";
 import ipaddr from "ipaddr.js";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { type ByFamily, familyOf } from "./loop.ts";
 import { isPublic } from "./policy.ts";
 
-const WILDCARD = "0.0.0.0";
+const WILDCARD = { 4: "0.0.0.0", 6: "::" } as const;
 /** Bridges of containers and virtual machines, which other machines cannot reach. */
 const VIRTUAL_INTERFACE = /^(docker|br-|veth|virbr|vmnet|vboxnet|cni|podman)/i;
 
@@ -15,11 +16,11 @@ export interface LocalAddress {
   address: string;
 }
 
-/** The IPv4 addresses of this machine, or undefined where the system will not tell. */
+/** The addresses of this machine, or undefined where the system will not tell. */
 export function localAddresses(): LocalAddress[] | undefined {
   try {
     return Object.entries(networkInterfaces()).flatMap(([name, entries = []]) =>
-      entries.filter(({ family }) => family === "IPv4").map(({ address }) => ({ name, address })),
+      entries.map(({ address }) => ({ name, address })),
     );
   } catch {
     // Sandboxes forbid the call, and it needs a free descriptor.
@@ -39,30 +40,57 @@ export function bestAddress(candidates: LocalAddress[]): string | undefined {
   return candidates.toSorted((a, b) => rank(a) - rank(b))[0]?.address;
 }
 
-/** The address to bind for `host`. Relayed addresses are IPv4, so either wildcard means every IPv4 address. */
-export async function bindAddress(host: string | undefined): Promise<string> {
-  if (!host) return WILDCARD;
-  if (isIPv6(host)) return ipaddr.parse(host).range() === "unspecified" ? WILDCARD : host;
-  return resolve(host, "host");
+type Listen = [string] | [string, string];
+
+export interface RelayAddresses {
+  /** What the port that clients talk to is bound to, IPv4 first. */
+  listen: Listen;
+  /** What relayed ports are bound to. */
+  bind: ByFamily;
+  /** What goes in relayed addresses. */
+  relayed: ByFamily;
 }
 
-/** The address to put in relayed addresses, or undefined if there is no IPv4 address to relay on. */
-export async function relayAddress(bound: string, publicAddress: string | undefined): Promise<string | undefined> {
-  if (isIPv6(bound)) return undefined;
-  if (!publicAddress) return bound === WILDCARD ? bestAddress(localAddresses() ?? []) : bound;
+/** No host, or `::`, means every address of both families. */
+export async function relayAddresses(
+  host: string | undefined,
+  publicAddress: string | undefined,
+): Promise<RelayAddresses> {
+  const local = localAddresses() ?? [];
+  const ofFamily = (family: 4 | 6) => local.filter(({ address }) => familyOf(address) === family);
+  const given = host ? await resolve(host, "host") : WILDCARD[6];
+  const everywhere: Listen = ofFamily(6).length > 0 ? [WILDCARD[4], WILDCARD[6]] : [WILDCARD[4]];
+  const listen: Listen = given === WILDCARD[6] ? everywhere : [given];
+
+  const bind: { 4?: string; 6?: string } = {};
+  for (const address of listen) bind[familyOf(address)] = address;
+  // Machines have several IPv6 addresses, and a peer must hear from the one that it was told.
+  if (bind[6] === WILDCARD[6]) bind[6] = bestAddress(ofFamily(6).filter(({ address }) => isRoutable(address)));
+  const relayed = { ...bind, 4: bind[4] === WILDCARD[4] ? bestAddress(ofFamily(4)) : bind[4] };
+  // A name stands for its IPv4 address, which a relay on IPv6 alone has no use for.
+  if (!publicAddress || (!bind[4] && !isIPv6(publicAddress))) return { listen, bind, relayed };
+
   const address = await resolve(publicAddress, "public address");
-  if (isIPv4(address) && address !== WILDCARD) return address;
-  throw new PeerlaneError(
-    "invalid_argument",
-    `The relay's public address must be the IPv4 address that players reach it at, not ${JSON.stringify(publicAddress)}.`,
-  );
+  const family = familyOf(address);
+  if (address === WILDCARD[family] || !bind[family]) {
+    const message = `The relay's public address must be one that players reach it at, in an address family that it listens on, not ${JSON.stringify(publicAddress)}.`;
+    throw new PeerlaneError("invalid_argument", message);
+  }
+  if (family === 6 && given === WILDCARD[6] && local.some((entry) => entry.address === address)) bind[6] = address;
+  return { listen, bind, relayed: { ...relayed, [family]: address } };
 }
 
+function isRoutable(address: string): boolean {
+  return !["loopback", "linkLocal"].includes(ipaddr.parse(address).range());
+}
+
+/** An address in its canonical form, or the IPv4 address of a name. */
 async function resolve(name: string, role: string): Promise<string> {
   try {
-    return (await lookup(name, { family: 4 })).address;
+    if (name.includes("%")) throw new Error("Addresses with a zone are not supported.");
+    return isIP(name) ? ipaddr.process(name).toString() : (await lookup(name, { family: 4 })).address;
   } catch (cause) {
-    const message = `The relay's ${role} ${JSON.stringify(name)} is neither an IPv4 address nor a name that has one.`;
+    const message = `The relay's ${role} ${JSON.stringify(name)} is neither an IP address without a zone nor a name that has an IPv4 address.`;
     throw new PeerlaneError("invalid_argument", message, { cause });
   }
 }

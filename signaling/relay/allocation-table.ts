@@ -1,20 +1,21 @@
 // All allocations, indexed and kept within their bounds.
-import { Allocation, type AllocationRequest } from "./allocation.ts";
-import type { Bounds } from "./limits.ts";
+import type { Accounts } from "./accounts.ts";
+import { Allocation, type AllocationContext, type AllocationRequest } from "./allocation.ts";
 import { type Endpoint, endpointKey, type PacketLoop } from "./loop.ts";
 
 export class AllocationTable {
   readonly #loop: PacketLoop;
-  readonly #bounds: Bounds;
+  readonly #accounts: Accounts;
+  readonly #context: AllocationContext;
   readonly #byClient = new Map<string, Allocation>();
   readonly #byPort = new Map<number, Allocation>();
-  readonly #byUser = new Map<string, Set<Allocation>>();
   readonly #awaitingPort = new Map<number, Allocation>();
   #nextId = 1;
 
-  constructor(loop: PacketLoop, bounds: Bounds) {
+  constructor(loop: PacketLoop, accounts: Accounts, context: AllocationContext) {
     this.#loop = loop;
-    this.#bounds = bounds;
+    this.#accounts = accounts;
+    this.#context = context;
   }
 
   get size(): number {
@@ -37,45 +38,46 @@ export class AllocationTable {
 
   /** Adds an allocation and asks the loop for its port. Returns false when the relay is full. */
   add(request: AllocationRequest, now: number): boolean {
-    const { userId } = request.user;
-    const owned = this.#byUser.get(userId) ?? new Set();
-    if (owned.size >= this.#bounds.allocationsPerUser) {
+    const { bounds } = this.#context;
+    const account = this.#accounts.of(request.user.userId);
+    if (!account) return false;
+    const owned = account.allocations;
+    if (owned.size >= bounds.allocationsPerUser) {
       // node-datachannel never deallocates, so refusing would lock out a player who rejoins often.
       this.remove([...owned].reduce((idlest, next) => (next.usedAt < idlest.usedAt ? next : idlest)));
     }
-    if (this.#byClient.size >= this.#bounds.allocations) return false;
+    if (this.#byClient.size >= bounds.allocations) return false;
 
-    const allocation = new Allocation(this.#nextId++, request, this.#bounds, now);
-    this.#byUser.set(userId, owned.add(allocation));
+    const allocation = new Allocation(this.#nextId++, request, account, this.#context, now);
+    owned.add(allocation);
     this.#byClient.set(endpointKey(request.client), allocation);
     this.#awaitingPort.set(allocation.id, allocation);
-    this.#loop.openPort(allocation.id);
+    this.#loop.openPort(allocation.id, allocation.family);
     return true;
   }
 
   /** Records the outcome of opening a port, and returns the allocation if it was still waiting for one. */
-  settle(id: number, relayed: Endpoint | undefined): Allocation | undefined {
+  settle(id: number, port: number | undefined): Allocation | undefined {
     const allocation = this.#awaitingPort.get(id);
     this.#awaitingPort.delete(id);
-    if (allocation && relayed) {
-      allocation.relayed = relayed;
-      this.#byPort.set(relayed.port, allocation);
-    } else if (allocation) {
-      this.remove(allocation);
-    } else if (relayed) {
-      this.#loop.closePort(relayed.port);
+    const address = allocation && this.#context.policy.relayAddresses[allocation.family];
+    if (allocation && address && port) {
+      allocation.relayed = { address, port };
+      this.#byPort.set(port, allocation);
+      return allocation;
     }
+    if (allocation) this.remove(allocation);
+    if (port) this.#loop.closePort(port);
     return allocation;
   }
 
   remove(allocation: Allocation): void {
-    const { id, client, user, relayed } = allocation;
+    const { id, client, account, relayed } = allocation;
     this.#byClient.delete(endpointKey(client));
     this.#awaitingPort.delete(id);
-    const owned = this.#byUser.get(user.userId);
-    owned?.delete(allocation);
-    if (owned?.size === 0) this.#byUser.delete(user.userId);
+    account.allocations.delete(allocation);
     if (relayed) {
+      allocation.relayed = undefined;
       this.#byPort.delete(relayed.port);
       this.#loop.closePort(relayed.port);
     }
@@ -83,6 +85,10 @@ export class AllocationTable {
 
   removeExpired(now: number): void {
     for (const allocation of this.#byClient.values()) this.#unlessExpired(allocation, now);
+  }
+
+  mirrorPermissions(): void {
+    for (const allocation of this.#byPort.values()) allocation.mirrorPermissions();
   }
 
   #unlessExpired(allocation: Allocation | undefined, now: number): Allocation | undefined {

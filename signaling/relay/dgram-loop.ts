@@ -1,74 +1,49 @@
 // The packet loop on Node's own UDP sockets.
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
-import { isIPv6 } from "node:net";
 import type { Logger } from "pino";
 import { LISTEN_BUFFER_BYTES, MAX_SEND_QUEUE_BYTES } from "./limits.ts";
-import type { Endpoint, PacketHandler, PacketLoop } from "./loop.ts";
-import { type PortRange, portsToTry } from "./ports.ts";
+import { type Endpoint, familyOf, type PacketHandler, type SocketLoop } from "./loop.ts";
+import type { RelayedPorts } from "./ports.ts";
 
-export class DgramLoop implements PacketLoop {
-  readonly #host: string;
+export class DgramLoop implements SocketLoop {
+  readonly #ports: RelayedPorts;
   readonly #log: Logger | undefined;
-  readonly #portRange: PortRange | undefined;
-  readonly #listener: Socket;
+  readonly #listeners = new Map<4 | 6, Socket>();
   readonly #relayed = new Map<number, Socket>();
   /** Every socket that is not yet fully closed, those still binding included. */
   readonly #sockets = new Set<Socket>();
   readonly #closing = new WeakSet<Socket>();
   #handler: PacketHandler | undefined;
 
-  constructor(host: string, log: Logger | undefined, portRange?: PortRange) {
-    this.#portRange = portRange;
-    this.#host = host;
+  constructor(ports: RelayedPorts, log: Logger | undefined) {
+    this.#ports = ports;
     this.#log = log;
-    this.#listener = this.#createSocket();
   }
 
-  /** Binds the port that clients talk to, and returns its number. */
-  async listen(port: number): Promise<number> {
-    this.#listener.bind({ address: this.#host, port, exclusive: true });
-    await once(this.#listener, "listening");
+  async listen(host: string, port: number): Promise<number> {
+    const listener = this.#createSocket(host);
+    await once(listener.bind({ address: host, port, exclusive: true }), "listening");
     try {
-      this.#listener.setRecvBufferSize(LISTEN_BUFFER_BYTES);
+      listener.setRecvBufferSize(LISTEN_BUFFER_BYTES);
     } catch (err) {
       // Linux caps the size quietly; other systems refuse it.
       this.#log?.debug({ err }, "the relay keeps the default receive buffer");
     }
-    return this.#listener.address().port;
+    listener.on("message", (packet, { address, port }) => {
+      // A link-local address comes with a zone, which no STUN attribute can hold.
+      if (!address.includes("%")) this.#handler?.fromClient({ address, port }, packet, Date.now());
+    });
+    this.#listeners.set(familyOf(host), listener);
+    return listener.address().port;
   }
 
-  /** Starts handing packets to the rules. */
   run(handler: PacketHandler): void {
     this.#handler = handler;
-    this.#listener.on("message", (packet, { address, port }) => {
-      this.#handler?.fromClient({ address, port }, packet, Date.now());
-    });
   }
 
-  openPort(allocationId: number): void {
-    this.#tryNext(allocationId, portsToTry(this.#portRange, this.#relayed));
-  }
-
-  #tryNext(allocationId: number, ports: Iterator<number>): void {
-    const next = ports.next();
-    if (next.done) {
-      queueMicrotask(() => this.#handler?.portOpened(allocationId, undefined, Date.now()));
-      return;
-    }
-    const socket = this.#createSocket();
-    const failed = () => {
-      this.#closeSocket(socket);
-      if (this.#handler) this.#tryNext(allocationId, ports);
-    };
-    socket.once("error", failed);
-    socket.bind({ address: this.#host, port: next.value, exclusive: true }, () => {
-      socket.off("error", failed);
-      const { port } = socket.address();
-      this.#relayed.set(port, socket);
-      socket.on("message", (payload, peer) => this.#handler?.fromPeer(port, peer, payload, Date.now()));
-      this.#handler?.portOpened(allocationId, port, Date.now());
-    });
+  openPort(allocationId: number, family: 4 | 6): void {
+    this.#tryNext(allocationId, this.#ports.toTry(family, this.#relayed));
   }
 
   closePort(port: number): void {
@@ -78,29 +53,54 @@ export class DgramLoop implements PacketLoop {
   }
 
   sendToClient(client: Endpoint, packet: Buffer): void {
-    send(this.#listener, client, packet);
+    send(this.#listeners.get(familyOf(client.address)), client, packet);
   }
 
   sendToPeer(fromPort: number, peer: Endpoint, payload: Buffer): void {
-    const socket = this.#relayed.get(fromPort);
-    if (socket) send(socket, peer, payload);
+    send(this.#relayed.get(fromPort), peer, payload);
   }
 
-  /** Resolves when every port is free again. */
   async close(): Promise<void> {
     this.#handler = undefined;
+    this.#listeners.clear();
     this.#relayed.clear();
     const closed = [...this.#sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve)));
     for (const socket of this.#sockets) this.#closeSocket(socket);
     await Promise.all(closed);
   }
 
-  #createSocket(): Socket {
-    const socket = createSocket(isIPv6(this.#host) ? "udp6" : "udp4");
+  #tryNext(allocationId: number, candidates: Iterator<Endpoint>): void {
+    const next = candidates.next();
+    if (next.done) {
+      queueMicrotask(() => this.#handler?.portOpened(allocationId, undefined, Date.now()));
+      return;
+    }
+    const socket = this.#createSocket(next.value.address);
+    const failed = () => {
+      this.#closeSocket(socket);
+      if (this.#handler) this.#tryNext(allocationId, candidates);
+    };
+    socket.once("error", failed);
+    socket.bind({ ...next.value, exclusive: true }, () => {
+      socket.off("error", failed);
+      const { port } = socket.address();
+      // The other address family can have this number.
+      if (this.#relayed.has(port)) return failed();
+      this.#relayed.set(port, socket);
+      socket.on("message", (payload, peer) => this.#handler?.fromPeer(port, peer, payload, Date.now()));
+      this.#handler?.portOpened(allocationId, port, Date.now());
+    });
+  }
+
+  #createSocket(address: string): Socket {
+    // Without ipv6Only an IPv6 socket would reach IPv4 hosts under a second spelling.
+    const socket = createSocket(familyOf(address) === 6 ? { type: "udp6", ipv6Only: true } : { type: "udp4" });
     this.#sockets.add(socket);
     socket.on("close", () => this.#sockets.delete(socket));
-    // Before `run`, a failure is the caller's to report.
-    socket.on("error", (err) => this.#handler && this.#log?.warn({ err }, "a relay socket failed"));
+    socket.on("error", (err: NodeJS.ErrnoException) => {
+      // A failure to bind is dealt with where the port is asked for.
+      if (this.#handler && err.syscall !== "bind") this.#log?.warn({ err }, "a relay socket failed");
+    });
     return socket;
   }
 
@@ -111,8 +111,8 @@ export class DgramLoop implements PacketLoop {
   }
 }
 
-function send(socket: Socket, to: Endpoint, bytes: Buffer): void {
+function send(socket: Socket | undefined, to: Endpoint, bytes: Buffer): void {
   // Node throws on port 0, which a forged packet can name as its source.
-  if (to.port === 0 || socket.getSendQueueSize() > MAX_SEND_QUEUE_BYTES) return;
+  if (!socket || to.port === 0 || socket.getSendQueueSize() > MAX_SEND_QUEUE_BYTES) return;
   socket.send(bytes, to.port, to.address);
 }

@@ -1,4 +1,5 @@
 // Moves data between clients and peers (RFC 8656 sections 11 and 12.5 to 12.7). Whatever is not permitted is dropped.
+import type { Account, Accounts } from "./accounts.ts";
 import type { Allocation } from "./allocation.ts";
 import type { AllocationTable } from "./allocation-table.ts";
 import type { Endpoint, PacketLoop } from "./loop.ts";
@@ -7,19 +8,27 @@ import { Attr, readXorAddress, unknownTypes, xorAddress } from "./stun/attribute
 import { encodeChannelData } from "./stun/channel-data.ts";
 import { Class, encode, find, type Message, Method, TRANSACTION_ID_BYTES } from "./stun/message.ts";
 
-/** Each method returns whether the data was passed on. */
+/** Each method returns whether the data was passed on. native/route.c makes the same decisions. */
 export class Forwarder {
   packets = 0;
   bytes = 0;
 
   readonly #loop: PacketLoop;
   readonly #allocations: AllocationTable;
+  readonly #accounts: Accounts;
   readonly #policy: PeerPolicy;
   readonly #random: (bytes: number) => Buffer;
 
-  constructor(loop: PacketLoop, allocations: AllocationTable, policy: PeerPolicy, random: (bytes: number) => Buffer) {
+  constructor(
+    loop: PacketLoop,
+    allocations: AllocationTable,
+    accounts: Accounts,
+    policy: PeerPolicy,
+    random: (bytes: number) => Buffer,
+  ) {
     this.#loop = loop;
     this.#allocations = allocations;
+    this.#accounts = accounts;
     this.#policy = policy;
     this.#random = random;
   }
@@ -39,7 +48,7 @@ export class Forwarder {
   peerDatagram(toPort: number, peer: Endpoint, payload: Buffer, now: number): boolean {
     const allocation = this.#allocations.onPort(toPort, now);
     if (!allocation || !this.#policy.reachesPermitted(peer)) return false;
-    return this.#toClient(allocation, peer, payload, now);
+    return this.#toClient(allocation.account, allocation, peer, payload, now);
   }
 
   #toPeer(from: Allocation | undefined, peer: Endpoint | undefined, payload: Buffer, now: number): boolean {
@@ -48,26 +57,26 @@ export class Forwarder {
 
     // In memory, because a server behind 1:1 NAT often cannot reach its own public address.
     const neighbour = this.#allocations.at(peer, now);
-    if (neighbour) return this.#toClient(neighbour, from.relayed, payload, now);
+    if (neighbour) return this.#toClient(from.account, neighbour, from.relayed, payload, now);
 
-    if (!this.#policy.reachesPermitted(peer)) return false;
-    this.#count(payload);
+    if (!this.#policy.reachesPermitted(peer) || !this.#charge(from.account, payload, now)) return false;
     this.#loop.sendToPeer(from.relayed.port, peer, payload);
     return true;
   }
 
-  #toClient(to: Allocation, peer: Endpoint, payload: Buffer, now: number): boolean {
-    if (!to.permits(peer.address, now)) return false;
+  #toClient(payer: Account, to: Allocation, peer: Endpoint, payload: Buffer, now: number): boolean {
+    if (!to.permits(peer.address, now) || !this.#charge(payer, payload, now)) return false;
     const channel = to.channelTo(peer, now);
     const packet = channel === undefined ? this.#dataIndication(peer, payload) : encodeChannelData(channel, payload);
-    this.#count(payload);
     this.#loop.sendToClient(to.client, packet);
     return true;
   }
 
-  #count(payload: Buffer): void {
+  #charge(payer: Account, payload: Buffer, now: number): boolean {
+    if (!this.#accounts.charge(payer, payload.length, now)) return false;
     this.packets++;
     this.bytes += payload.length;
+    return true;
   }
 
   #dataIndication(peer: Endpoint, payload: Buffer): Buffer {

@@ -1,12 +1,12 @@
 // Starts the STUN and TURN server: joins TURN's rules to real sockets, the clock and this machine's addresses.
 import { randomBytes } from "node:crypto";
-import type { Logger } from "pino";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
-import { bindAddress, localAddresses, relayAddress } from "./addresses.ts";
-import { DgramLoop } from "./dgram-loop.ts";
+import { localAddresses, relayAddresses } from "./addresses.ts";
+import { chooseLoop, type LoopOptions } from "./choose-loop.ts";
 import { SWEEP_INTERVAL_MS } from "./limits.ts";
+import { listenOn } from "./listen.ts";
 import { PeerPolicy, parseRanges } from "./policy.ts";
-import { checkPortRange } from "./ports.ts";
+import { RelayedPorts } from "./ports.ts";
 import { boundsFor, type Quotas } from "./quotas.ts";
 import { type RelayStats, TurnRules } from "./rules.ts";
 import { openStreams, type StreamOptions, type StreamPorts } from "./streams/open.ts";
@@ -14,12 +14,12 @@ import { openStreams, type StreamOptions, type StreamPorts } from "./streams/ope
 export { turnCredentials } from "./credentials.ts";
 export type { Quotas, RelayStats };
 
-export interface RelayOptions extends StreamOptions {
-  /** The address to listen on; every IPv4 address by default. */
+export interface RelayOptions extends LoopOptions, StreamOptions {
+  /** The address to listen on; every IPv4 and IPv6 address by default, or for `::`. */
   host?: string;
   /** The UDP port; 0 picks a free one. */
   port: number;
-  /** The IPv4 address, or a name for it, that players reach this machine at. */
+  /** The IP address, or a name for the IPv4 one, that players reach this machine at. */
   publicAddress?: string;
   /** The shared secret that `turnCredentials` is given. */
   secret: string;
@@ -27,19 +27,16 @@ export interface RelayOptions extends StreamOptions {
   allow?: readonly string[];
   /** The first and last UDP port for allocations; the system's ephemeral range by default. */
   portRange?: [number, number];
-  /** Which packet loop to run; the native one wherever it loads. Asking for "native" where it does not is an error. */
-  loop?: "native" | "typescript";
-  /** How many threads the native loop runs. */
-  threads?: number;
   quotas?: Quotas;
-  log?: Logger;
 }
 
 export interface Relay extends StreamPorts {
   /** The UDP port that it listens on. */
   port: number;
-  /** The address in relayed addresses. Undefined if there is no IPv4 address, and then only STUN is served. */
+  /** The address in relayed IPv4 addresses, if it gives any out. */
   address: string | undefined;
+  /** Likewise for clients that ask for IPv6. */
+  address6: string | undefined;
   /** Which packet loop runs. */
   loop: "native" | "typescript";
   /** Why the native loop does not run, unless the other was asked for. */
@@ -51,33 +48,34 @@ export interface Relay extends StreamPorts {
 
 /** Serves STUN and TURN over UDP, TCP and TLS. Fails with `port_in_use` or `invalid_argument`. */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
-  const { secret, log } = options;
+  const { secret } = options;
   if (!secret) throw new PeerlaneError("invalid_argument", "The TURN secret must not be empty.");
   if (!Number.isInteger(options.port) || options.port < 0 || options.port > 0xffff) {
     throw new PeerlaneError("invalid_argument", `The TURN port must be from 0 to 65535, not ${options.port}.`);
   }
-  checkPortRange(options.portRange);
   const bounds = boundsFor(options.quotas);
   const allow = parseRanges(options.allow ?? []);
-  const host = await bindAddress(options.host);
-  const address = await relayAddress(host, options.publicAddress);
+  const { listen, bind, relayed } = await relayAddresses(options.host, options.publicAddress);
 
-  const loop = new DgramLoop(host, log, options.portRange);
-  const port = await loop.listen(options.port).catch(async (cause: NodeJS.ErrnoException) => {
+  const { loop, notice } = chooseLoop(options, new RelayedPorts(bind, options.portRange), bounds);
+  const port = await listenOn(loop, listen, options.port).catch(async (error) => {
     await loop.close();
-    throw listenError(cause, host, options.port);
+    throw error;
   });
-  const { streams, tcpPort, tlsPort } = await openStreams(host, port, options).catch(async (error) => {
+  // A TCP port on `::` takes both families.
+  const streamHost = listen[1] ?? listen[0];
+  const { streams, tcpPort, tlsPort } = await openStreams(streamHost, port, options).catch(async (error) => {
     await loop.close();
     throw error;
   });
 
-  const policy = new PeerPolicy({ relayAddress: address, listenPort: port, allow });
-  const rules = new TurnRules({ loop: streams.around(loop), policy, secret, random: randomBytes, bounds });
+  const policy = new PeerPolicy({ relayAddresses: relayed, listenPort: port, allow });
+  const { mirror } = loop;
+  const rules = new TurnRules({ loop: streams.around(loop), mirror, policy, secret, random: randomBytes, bounds });
   let local: string[] = [];
   const housekeeping = () => {
     local = localAddresses()?.map((entry) => entry.address) ?? local;
-    policy.setLocalAddresses([host, ...local]);
+    rules.setLocalAddresses([...listen, ...local]);
     rules.sweep(Date.now());
   };
   housekeeping();
@@ -89,22 +87,14 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     port,
     tcpPort,
     tlsPort,
-    address,
-    loop: "typescript",
-    loopNotice: options.loop === "typescript" ? undefined : "The native loop is not built.",
+    address: relayed[4],
+    address6: relayed[6],
+    loop: mirror ? "native" : "typescript",
+    loopNotice: notice,
     stats: () => rules.stats(),
     async close() {
       clearInterval(timer);
       await Promise.all([streams.close(), loop.close()]);
     },
   };
-}
-
-function listenError(cause: NodeJS.ErrnoException, host: string, port: number): PeerlaneError {
-  if (cause.code === "EADDRINUSE") {
-    const message = `UDP port ${port} on ${host} is already in use. Stop the program that has it, or choose another TURN port.`;
-    return new PeerlaneError("port_in_use", message, { cause });
-  }
-  const message = `The relay cannot listen on UDP port ${port} of ${host} (${cause.code}). Choose an address of this machine, and a TURN port that this user may open.`;
-  return new PeerlaneError("invalid_argument", message, { cause });
 }

@@ -30,6 +30,11 @@ export const PORT_ATTEMPTS = 32;
 export const BURST_MS = 1_000;
 /** The least that a packet counts for against a quota, so that empty ones are not free. */
 export const MIN_CHARGE_BYTES = 64;
+/** How many users can hold allocations at once. native/table.h has the same number. */
+export const ACCOUNTS = 65_536;
+/** The native loop's threads. */
+export const DEFAULT_THREADS_AT_MOST = 4;
+export const MAX_THREADS = 64;
 
 /** How much state clients can make the relay hold, and how much traffic they can make it carry. */
 export interface Bounds {

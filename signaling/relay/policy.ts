@@ -2,7 +2,7 @@
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
-import type { Endpoint } from "./loop.ts";
+import type { ByFamily, Endpoint, Reach } from "./loop.ts";
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 export type Range = [Address, number];
@@ -12,6 +12,8 @@ const ranges = (...cidrs: string[]) => cidrs.map((cidr) => ipaddr.parseCIDR(cidr
 const DOCUMENTATION = ranges("192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24", "2001:db8::/32");
 /** ipaddr.js calls unassigned IPv6 space unicast too, the IPv4-compatible `::a.b.c.d` included. */
 const ASSIGNED = ranges("0.0.0.0/0", "2000::/3");
+/** Loopback, and the unspecified addresses, which the kernel takes for it. */
+const THIS_MACHINE = /^(127\.|0\.0\.0\.0$|::1?$)/;
 
 function within(address: Address, list: Range[]): boolean {
   return list.some((range) => range[0].kind() === address.kind() && address.match(range));
@@ -41,27 +43,29 @@ export function parseRanges(cidrs: readonly string[]): Range[] {
 }
 
 export interface PolicyOptions {
-  /** The address in relayed addresses. Without one the server answers STUN only. */
-  relayAddress: string | undefined;
+  /** The addresses in relayed addresses. Without any the server answers STUN only. */
+  relayAddresses: ByFamily;
   listenPort: number;
   allow: Range[];
 }
 
 export class PeerPolicy {
-  readonly relayAddress: string | undefined;
+  readonly relayAddresses: ByFamily;
   readonly #listenPort: number;
   readonly #allow: Range[];
   #local = new Set<string>();
 
   constructor(options: PolicyOptions) {
-    this.relayAddress = options.relayAddress;
+    this.relayAddresses = options.relayAddresses;
     this.#listenPort = options.listenPort;
     this.#allow = options.allow;
   }
 
-  /** Names the addresses of this machine, which can change while it runs. */
-  setLocalAddresses(addresses: string[]): void {
+  /** Names the addresses of this machine, and returns whether they have changed. */
+  setLocalAddresses(addresses: string[]): boolean {
+    const before = this.#local;
     this.#local = new Set(addresses);
+    return before.size !== this.#local.size || addresses.some((address) => !before.has(address));
   }
 
   /** Whether datagrams may cross the network to or from `peer`. Our own allocations are reached in memory instead. */
@@ -76,8 +80,18 @@ export class PeerPolicy {
     return peer.port !== 0 && (!this.#isOwn(peer.address) || this.reaches(peer));
   }
 
+  /** {@link reachesPermitted} for every port of an address at once. */
+  reachOf(address: string): Reach {
+    if (!this.#isOwn(address)) return { reachable: true, barredPort: 0 };
+    return { reachable: this.#isAllowed(address), barredPort: this.#listenPort };
+  }
+
+  isRelayAddress(address: string): boolean {
+    return address === this.relayAddresses[4] || address === this.relayAddresses[6];
+  }
+
   #isOwn(address: string): boolean {
-    return address === this.relayAddress || this.#local.has(address) || address.startsWith("127.");
+    return this.isRelayAddress(address) || this.#local.has(address) || THIS_MACHINE.test(address);
   }
 
   #isAllowed(address: string): boolean {

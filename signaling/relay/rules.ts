@@ -1,10 +1,11 @@
 // The STUN and TURN server without I/O: packets and the time come in, and actions go out to a packet loop.
+import { Accounts } from "./accounts.ts";
 import type { Allocation, Transaction } from "./allocation.ts";
 import { AllocationTable } from "./allocation-table.ts";
 import { Authenticator } from "./authenticator.ts";
 import { Forwarder } from "./forwarder.ts";
 import { BOUNDS, type Bounds } from "./limits.ts";
-import type { Endpoint, PacketHandler, PacketLoop } from "./loop.ts";
+import type { Endpoint, Mirror, PacketHandler, PacketLoop, Traffic } from "./loop.ts";
 import type { PeerPolicy } from "./policy.ts";
 import { allocate, allocated } from "./requests/allocate.ts";
 import { binding } from "./requests/binding.ts";
@@ -18,21 +19,16 @@ import { Class, decode, encode, Method, type ReceivedMessage } from "./stun/mess
 
 export interface RulesOptions {
   loop: PacketLoop;
+  mirror?: Mirror;
   policy: PeerPolicy;
   secret: string;
   random: (bytes: number) => Buffer;
   bounds?: Bounds;
 }
 
-/** All but `allocations` count from the start. */
-export interface RelayStats {
+export interface RelayStats extends Traffic {
+  /** How many there are now. */
   allocations: number;
-  /** Packets relayed. One that passes between two allocations counts once. */
-  packets: number;
-  /** The payload of those packets. */
-  bytes: number;
-  /** Packets that were malformed, not permitted or over a quota. */
-  dropped: number;
 }
 
 type Handler = (request: TurnRequest) => Outcome | undefined;
@@ -60,17 +56,21 @@ export class TurnRules implements PacketHandler {
   dropped = 0;
 
   readonly #loop: PacketLoop;
+  readonly #mirror: Mirror | undefined;
+  readonly #accounts: Accounts;
   readonly #policy: PeerPolicy;
   readonly #authenticator: Authenticator;
   readonly #allocations: AllocationTable;
   readonly #forwarder: Forwarder;
 
-  constructor({ loop, policy, secret, random, bounds = BOUNDS }: RulesOptions) {
+  constructor({ loop, mirror, policy, secret, random, bounds = BOUNDS }: RulesOptions) {
     this.#loop = loop;
+    this.#mirror = mirror;
+    this.#accounts = new Accounts(bounds, mirror);
     this.#policy = policy;
     this.#authenticator = new Authenticator(secret, random(32));
-    this.#allocations = new AllocationTable(loop, bounds);
-    this.#forwarder = new Forwarder(loop, this.#allocations, policy, random);
+    this.#allocations = new AllocationTable(loop, this.#accounts, { bounds, policy, mirror });
+    this.#forwarder = new Forwarder(loop, this.#allocations, this.#accounts, policy, random);
   }
 
   fromClient(client: Endpoint, packet: Buffer, now: number): void {
@@ -82,16 +82,19 @@ export class TurnRules implements PacketHandler {
   }
 
   portOpened(allocationId: number, port: number | undefined, now: number): void {
-    const address = this.#policy.relayAddress;
-    const relayed = address === undefined || port === undefined ? undefined : { address, port };
-    const allocation = this.#allocations.settle(allocationId, relayed);
+    const allocation = this.#allocations.settle(allocationId, port);
     if (!allocation) return;
     this.#respond(allocation.client, allocation.transaction, allocated(allocation, now), allocation.user.key);
   }
 
   stats(): RelayStats {
-    const { packets, bytes } = this.#forwarder;
-    return { allocations: this.#allocations.size, packets, bytes, dropped: this.dropped };
+    const { packets = 0, bytes = 0, dropped = 0 } = this.#mirror?.traffic() ?? {};
+    return {
+      allocations: this.#allocations.size,
+      packets: packets + this.#forwarder.packets,
+      bytes: bytes + this.#forwarder.bytes,
+      dropped: dropped + this.dropped,
+    };
   }
 
   hasAllocation(client: Endpoint, now: number): boolean {
@@ -106,7 +109,14 @@ export class TurnRules implements PacketHandler {
 
   /** Frees the ports of expired allocations. Expiry itself is exact, however rarely this is called. */
   sweep(now: number): void {
+    this.#mirror?.setClock(now);
     this.#allocations.removeExpired(now);
+    this.#accounts.closeUnused(now);
+  }
+
+  /** Names the addresses of this machine, which can change while it runs. */
+  setLocalAddresses(addresses: string[]): void {
+    if (this.#policy.setLocalAddresses(addresses)) this.#allocations.mirrorPermissions();
   }
 
   #dispatch(client: Endpoint, packet: Buffer, now: number): boolean {

@@ -23,8 +23,12 @@ export class World {
   #inboxes = new Map();
   #lastPort = 50_000;
 
-  constructor({ address = "203.0.113.1", local = [], allow = [], bounds } = {}) {
-    const policy = new PeerPolicy({ relayAddress: address, listenPort: 3478, allow: parseRanges(allow) });
+  constructor({ address = "203.0.113.1", address6, local = [], allow = [], bounds } = {}) {
+    const policy = new PeerPolicy({
+      relayAddresses: { 4: address, 6: address6 },
+      listenPort: 3478,
+      allow: parseRanges(allow),
+    });
     policy.setLocalAddresses(local);
     const loop = {
       openPort: (id) => this.#opening.push(id),

@@ -1,9 +1,9 @@
 // Allocate: gives a client a relayed address (RFC 8656 section 7.2).
 import type { Allocation } from "../allocation.ts";
 import { DEFAULT_LIFETIME_S } from "../limits.ts";
-import { Attr, Family, lifetime, xorAddress } from "../stun/attributes.ts";
+import { Attr, lifetime, xorAddress } from "../stun/attributes.ts";
 import { find } from "../stun/message.ts";
-import { desiredLifetime, type Outcome, type TurnRequest } from "./request.ts";
+import { desiredLifetime, familyIn, type Outcome, type TurnRequest } from "./request.ts";
 
 const PROTOCOL_UDP = 17;
 
@@ -21,9 +21,10 @@ export function allocate({ message, client, user, now, allocations, policy }: Tu
   if (transport?.length !== 4) return 400;
   if (transport[0] !== PROTOCOL_UDP) return 442;
 
-  const family = find(message, Attr.requestedAddressFamily);
-  if (family && family.length !== 4) return 400;
-  if ((family && family[0] !== Family.ipv4) || policy.relayAddress === undefined) return 440;
+  const requested = find(message, Attr.requestedAddressFamily);
+  if (requested && requested.length !== 4) return 400;
+  const family = requested ? familyIn(requested) : 4;
+  if (!family || !policy.relayAddresses[family]) return 440;
   if (find(message, Attr.reservationToken) || find(message, Attr.evenPort)) return 508;
 
   const desired = desiredLifetime(message);
@@ -34,7 +35,7 @@ export function allocate({ message, client, user, now, allocations, policy }: Tu
   const transactionId = Buffer.alloc(message.transactionId.length, message.transactionId);
   const transaction = { method: message.method, transactionId, hasFingerprint: message.hasFingerprint };
   const lifetimeS = desired || DEFAULT_LIFETIME_S;
-  return allocations.add({ client, user, transaction, lifetimeS }, now) ? undefined : 508;
+  return allocations.add({ client, user, transaction, lifetimeS, family }, now) ? undefined : 508;
 }
 
 /** The answer to Allocate once the loop has opened a port, or failed to. */

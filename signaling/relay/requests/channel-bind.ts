@@ -13,7 +13,7 @@ export function channelBind(request: TurnRequest, allocation: Allocation): Outco
   const number = value.readUInt16BE();
   if (!isChannelNumber(number)) return 400;
 
-  const refusal = refusalOf(peer, request);
+  const refusal = refusalOf(peer, request, allocation);
   if (refusal) return refusal;
 
   const result = allocation.bind(number, peer, now);

@@ -1,7 +1,7 @@
 // CreatePermission: lets peers exchange data with an allocation (RFC 8656 section 10.2).
 import type { Allocation } from "../allocation.ts";
 import { Attr, readXorAddress } from "../stun/attributes.ts";
-import { isPublicRelayAddress, type Outcome, refusalOf, type TurnRequest } from "./request.ts";
+import { familyRefusal, isPublicRelayAddress, type Outcome, refusalOf, type TurnRequest } from "./request.ts";
 
 export function createPermission(request: TurnRequest, allocation: Allocation): Outcome {
   const { message, now } = request;
@@ -11,7 +11,9 @@ export function createPermission(request: TurnRequest, allocation: Allocation): 
     const peer = readXorAddress(value, message.transactionId);
     if (!peer) return 400;
     // Clients may name any port here. Forwarding still keeps them from the server's other ports.
-    const refusal = isPublicRelayAddress(peer, request) ? undefined : refusalOf(peer, request);
+    const refusal = isPublicRelayAddress(peer, request)
+      ? familyRefusal(peer, allocation)
+      : refusalOf(peer, request, allocation);
     if (refusal) return refusal;
     addresses.push(peer.address);
   }

@@ -1,12 +1,12 @@
 // Refresh: extends or deletes an allocation (RFC 8656 section 8.2).
 import type { Allocation } from "../allocation.ts";
-import { Attr, Family, lifetime } from "../stun/attributes.ts";
+import { Attr, lifetime } from "../stun/attributes.ts";
 import { find } from "../stun/message.ts";
-import { desiredLifetime, type Outcome, type TurnRequest } from "./request.ts";
+import { desiredLifetime, familyIn, type Outcome, type TurnRequest } from "./request.ts";
 
 export function refresh({ message, now, allocations }: TurnRequest, allocation: Allocation): Outcome {
   const family = find(message, Attr.requestedAddressFamily);
-  if (family && family[0] !== Family.ipv4) return 443;
+  if (family && familyIn(family) !== allocation.family) return 443;
 
   const seconds = desiredLifetime(message);
   if (seconds === undefined) return 400;

@@ -1,11 +1,11 @@
 // What a request handler is given, what it returns, and the steps that handlers share.
-import { isIPv4 } from "node:net";
+import type { Allocation } from "../allocation.ts";
 import type { AllocationTable } from "../allocation-table.ts";
 import type { User } from "../authenticator.ts";
 import { DEFAULT_LIFETIME_S, MAX_LIFETIME_S } from "../limits.ts";
-import type { Endpoint } from "../loop.ts";
+import { type Endpoint, familyOf } from "../loop.ts";
 import { isPublic, type PeerPolicy } from "../policy.ts";
-import { Attr, type Attribute, type StunErrorCode } from "../stun/attributes.ts";
+import { Attr, type Attribute, Family, type StunErrorCode } from "../stun/attributes.ts";
 import { find, type ReceivedMessage } from "../stun/message.ts";
 
 /** An authenticated request, and the state that it may read and change. */
@@ -31,13 +31,22 @@ export function desiredLifetime(message: ReceivedMessage): number | undefined {
 }
 
 /** The error for a peer that the relay will not exchange data with. */
-export function refusalOf(peer: Endpoint, { allocations, policy, now }: TurnRequest): 403 | 443 | undefined {
-  if (allocations.at(peer, now)) return undefined;
-  if (!policy.reaches(peer)) return 403;
-  return isIPv4(peer.address) ? undefined : 443;
+export function refusalOf(peer: Endpoint, request: TurnRequest, allocation: Allocation): 403 | 443 | undefined {
+  if (!request.allocations.at(peer, request.now) && !request.policy.reaches(peer)) return 403;
+  return familyRefusal(peer, allocation);
+}
+
+export function familyRefusal(peer: Endpoint, allocation: Allocation): 443 | undefined {
+  return familyOf(peer.address) === allocation.family ? undefined : 443;
+}
+
+/** The IP version that a REQUESTED-ADDRESS-FAMILY names, if it names one. */
+export function familyIn(value: Buffer): 4 | 6 | undefined {
+  if (value[0] === Family.ipv4) return 4;
+  return value[0] === Family.ipv6 ? 6 : undefined;
 }
 
 /** Whether `peer` is on the relay's own address, and that address is a public one. */
 export function isPublicRelayAddress(peer: Endpoint, { policy }: TurnRequest): boolean {
-  return peer.address === policy.relayAddress && isPublic(peer.address);
+  return policy.isRelayAddress(peer.address) && isPublic(peer.address);
 }
