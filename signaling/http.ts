@@ -7,11 +7,17 @@ import type { Settings } from "./options.ts";
 
 /** Thousands of clients may come back at once after an outage; the kernel lowers this to its own maximum. */
 const ACCEPT_BACKLOG = 4096;
+const SERVER = "This is a Peerlane server. Connect with a Peerlane client, or see /health.";
+const RELAY_ONLY = "This is a Peerlane relay, which has no lobbies. Connect to the main server, or see /health.";
 
-export async function listen({ host, port, limits, log }: Settings): Promise<Server> {
+/** `describe` gives what `/health` says beyond the status. */
+export async function listen(
+  { host, port, limits, log, relayOnly }: Settings,
+  describe: () => object,
+): Promise<Server> {
   const server = createServer(
     { headersTimeout: limits.helloMs, requestTimeout: limits.helloMs, connectionsCheckingInterval: limits.heartbeatMs },
-    respond,
+    (request, response) => respond(request, response, relayOnly ? RELAY_ONLY : SERVER, describe),
   );
   server.timeout = limits.helloMs;
   server.maxConnections = limits.clients + SPARE_CONNECTIONS;
@@ -32,13 +38,13 @@ export function stopListening(server: Server): Promise<void> {
   });
 }
 
-function respond(request: IncomingMessage, response: ServerResponse): void {
+function respond(request: IncomingMessage, response: ServerResponse, about: string, describe: () => object): void {
   const path = request.url?.split("?")[0];
   if (path !== "/health" && path !== "/health/") {
-    sendJson(response, 404, { error: "This is a Peerlane server. Connect with a Peerlane client, or see /health." });
+    sendJson(response, 404, { error: about });
   } else if (request.method !== "GET" && request.method !== "HEAD") {
     sendJson(response.setHeader("allow", "GET, HEAD"), 405, { error: "Use GET." });
-  } else sendJson(response, 200, { status: "ok", protocol: PROTOCOL_VERSION });
+  } else sendJson(response, 200, { status: "ok", protocol: PROTOCOL_VERSION, ...describe() });
 }
 
 function sendJson(response: ServerResponse, status: number, body: object): void {

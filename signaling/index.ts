@@ -4,9 +4,12 @@ import { type Server, startServer } from "./server.ts";
 import { MemoryStore } from "./store/memory.ts";
 
 export { type ErrorCode, PeerlaneError } from "../src/protocol/errors.ts";
+export type { IceServersFunction, IceServersRequest } from "./ice-function.ts";
 export type { ServerLimits } from "./limits.ts";
-export type { ServerOptions, TurnOptions } from "./options.ts";
-export type { Server } from "./server.ts";
+export type { ServerOptions } from "./options.ts";
+export type { Quotas } from "./relay/quotas.ts";
+export type { Server, TurnInfo } from "./server.ts";
+export type { TurnOptions, TurnServerOptions } from "./turn-options.ts";
 
 /**
  * Starts a server, and resolves once it takes connections. Rejects with `invalid_argument` for a bad setting and

@@ -39,7 +39,8 @@ export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
   pendingRequests: 256,
   requestsPerSecond: 200,
   signalsPerSecond: 500,
-  packetsPerSecond: 20_000,
+  // The host of a 250-member star at 60 Hz sends 15,000 packets a second, and may acknowledge as many apart.
+  packetsPerSecond: 50_000,
   guessesPerMinute: 20,
   addressGuessesPerMinute: 600,
   packetBacklogBytes: 64 * 1024,
@@ -48,6 +49,12 @@ export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
 
 /** How many seconds' worth of a rate may be spent at once. */
 export const BURST_SECONDS = 10;
+/** How long the operator's `iceServers` function may take. Both ends of a link may wait this long in one handshake. */
+export const ICE_FUNCTION_MS = 1000;
+/** How long after a failure that function is left alone for the same client. */
+export const ICE_FUNCTION_RETRY_MS = 10_000;
+/** ICE servers in that function's result, and URLs of one server. */
+export const MAX_ICE_SERVERS = 16;
 /** Addresses whose wrong guesses are remembered; the oldest is forgotten first. */
 export const TRACKED_ADDRESSES = 50_000;
 /** TCP connections beyond `clients`, so that a full server can still say that it is full, and take resumes. */

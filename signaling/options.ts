@@ -5,21 +5,21 @@ import ipaddr from "ipaddr.js";
 import { type Logger, pino } from "pino";
 import { z } from "zod";
 import { PeerlaneError } from "../src/protocol/errors.ts";
+import { LIMITS } from "../src/protocol/limits.ts";
+import type { TurnServer } from "./ice.ts";
+import type { IceServersFunction } from "./ice-function.ts";
 import { DEFAULT_LIMITS, type ServerLimits } from "./limits.ts";
+import { boundsFor, type Quotas } from "./relay/quotas.ts";
+import { amount, port, text, toggle } from "./schemas.ts";
+import {
+  quotasSchema,
+  type TurnOptions,
+  type TurnServerOptions,
+  turnSchema,
+  turnServersSchema,
+} from "./turn-options.ts";
 
 const LOG_LEVELS = ["silent", "fatal", "error", "warn", "info", "debug", "trace"] as const;
-
-/** Settings of the built-in STUN and TURN relay. */
-export interface TurnOptions {
-  /** UDP port; 0 picks a free one. Default 3478, or a free one when the server's `port` is 0. */
-  port?: number;
-  /** The shared secret behind time-limited credentials. Random by default. */
-  secret?: string;
-  /** Addresses or CIDR ranges that the relay may reach although it refuses them by default. */
-  allow?: string[];
-  /** How long a member's credentials can open new allocations. Default one hour. */
-  credentialTtlMs?: number;
-}
 
 /** Options of `createServer`. */
 export interface ServerOptions {
@@ -31,6 +31,14 @@ export interface ServerOptions {
   publicAddress?: string;
   /** `false` turns STUN and TURN off. */
   turn?: false | TurnOptions;
+  /** Other TURN servers with a shared secret, beside the built-in one or, with `turn: false`, in its place. */
+  turnServers?: TurnServerOptions[];
+  /** Gives more ICE servers for each lobby member. If it throws or takes over a second, the member goes without. */
+  iceServers?: IceServersFunction;
+  /** Runs only the relay and `/health`, as a region of a main server that has the same `turn.secret`. */
+  relayOnly?: boolean;
+  /** Quotas of the relay. Those on bandwidth also hold, counted apart, for link packets on WebSockets. */
+  quotas?: Quotas;
   /** Overrides of the default limits. */
   limits?: Partial<ServerLimits>;
   /** Writes JSON logs of this level and above to stderr. Default `"silent"`. */
@@ -39,38 +47,28 @@ export interface ServerOptions {
   logger?: Logger;
 }
 
+interface RelaySettings extends Omit<TurnOptions, "credentialTtlMs"> {
+  port: number;
+  secret: string;
+  region: string;
+  tls: Required<NonNullable<TurnOptions["tls"]>> | undefined;
+}
+
 export interface Settings {
   host: string;
   port: number;
   publicAddress: string | undefined;
-  turn: Required<TurnOptions> | undefined;
+  relayOnly: boolean;
+  turn: RelaySettings | undefined;
+  credentialTtlMs: number;
+  turnServers: TurnServer[];
+  iceServers: IceServersFunction | undefined;
+  quotas: Required<Quotas>;
   limits: ServerLimits;
   log: Logger;
 }
 
 const DEFAULT_CREDENTIAL_TTL_MS = 60 * 60 * 1000;
-/** Node's timers overflow above this. */
-const MAX_AMOUNT = 2 ** 31 - 1;
-
-const whole = (min: number, max: number) => z.int(`must be a whole number from ${min} to ${max}`).min(min).max(max);
-const text = (error: string, valid: (value: string) => boolean) => z.string(error).refine(valid, error);
-const port = whole(0, 65535).optional();
-const amount = whole(1, MAX_AMOUNT).optional();
-
-const turnSchema = z.strictObject(
-  {
-    port,
-    secret: text("must be a string that is not empty", (value) => value !== "").optional(),
-    allow: z
-      .array(
-        text("must be an IP address or a CIDR range such as 10.0.0.0/8", isRange),
-        'must be an array such as ["10.0.0.0/8"]',
-      )
-      .optional(),
-    credentialTtlMs: amount,
-  },
-  "must be false or an object",
-);
 
 const schema = z.strictObject(
   {
@@ -78,6 +76,10 @@ const schema = z.strictObject(
     port,
     publicAddress: text("must be the address that players reach, such as 203.0.113.7", isSpecificHost).optional(),
     turn: z.preprocess((value) => (value === false ? undefined : value), turnSchema.optional()).optional(),
+    turnServers: turnServersSchema.optional(),
+    iceServers: z.custom<IceServersFunction>((value) => typeof value === "function", "must be a function").optional(),
+    relayOnly: toggle,
+    quotas: quotasSchema.optional(),
     limits: z
       .strictObject(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, amount])), "must be an object")
       .optional(),
@@ -90,25 +92,63 @@ const schema = z.strictObject(
 /** Checks the options and fills in the defaults. Throws `invalid_argument`. */
 export function resolveOptions(options: ServerOptions): Settings {
   const parsed = schema.safeParse(options);
-  if (!parsed.success) throw new PeerlaneError("invalid_argument", parsed.error.issues.map(describe).join(" "));
-  const { host = "127.0.0.1", port = 8787, publicAddress, turn = {}, limits = {}, logLevel, logger } = parsed.data;
+  if (!parsed.success) throw invalid(parsed.error.issues.map(describe).join(" "));
+  const { host = "127.0.0.1", port = 8787, publicAddress, limits = {}, logLevel, logger } = parsed.data;
+  const { relayOnly = false, iceServers, quotas, turnServers = [] } = parsed.data;
+  const { credentialTtlMs = DEFAULT_CREDENTIAL_TTL_MS, ...turn } = parsed.data.turn ?? {};
+  if (relayOnly && !turn.secret) {
+    throw invalid('"relayOnly" needs the relay on, and the secret of the main server in "turn.secret".');
+  }
+  if (relayOnly && (turnServers.length > 0 || iceServers)) {
+    throw invalid('With "relayOnly" no client connects here. Give regions and other TURN servers to the main server.');
+  }
   const overrides = Object.entries(limits).filter(([, value]) => value !== undefined);
-  return {
+  const usual = (number: number) => (port === 0 ? 0 : number);
+  const settings: Settings = {
     host,
     port,
     publicAddress,
+    relayOnly,
     turn:
       options.turn === false
         ? undefined
         : {
-            port: turn.port ?? (port === 0 ? 0 : 3478),
+            ...turn,
+            port: turn.port ?? usual(3478),
             secret: turn.secret ?? randomBytes(32).toString("base64url"),
-            allow: turn.allow ?? [],
-            credentialTtlMs: turn.credentialTtlMs ?? DEFAULT_CREDENTIAL_TTL_MS,
+            tcp: turn.tcp ?? false,
+            tls: turn.tls && { ...turn.tls, port: turn.tls.port ?? usual(5349) },
+            region: turn.region ?? "main",
           },
+    credentialTtlMs,
+    turnServers: turnServers.map(({ urls, region, secret = turn.secret }, index) => {
+      if (secret) return { urls, region, secret };
+      throw invalid(`Set "turnServers.${index}.secret", or "turn.secret" if that server shares it.`);
+    }),
+    iceServers,
+    quotas: boundsFor(quotas),
     limits: { ...DEFAULT_LIMITS, ...Object.fromEntries(overrides) },
     log: logger ?? pino({ level: logLevel ?? "silent" }, { write: (line) => void process.stderr.write(line) }),
   };
+  checkRegions(settings);
+  return settings;
+}
+
+function checkRegions({ turn, turnServers }: Settings): void {
+  const names = new Set(turn ? [turn.region] : []);
+  for (const { region, urls } of turnServers) {
+    if (!region) continue;
+    if (names.has(region)) throw invalid(`Two relays have the region "${region}". Give each a name of its own.`);
+    if (!urls.some(({ stun }) => stun)) {
+      throw invalid(`The region "${region}" needs a turn: URL over UDP, which clients measure their round trip to.`);
+    }
+    names.add(region);
+  }
+  if (names.size > LIMITS.regions) throw invalid(`A server has at most ${LIMITS.regions} regions, its own included.`);
+}
+
+function invalid(message: string): PeerlaneError {
+  return new PeerlaneError("invalid_argument", message);
 }
 
 function describe(issue: z.core.$ZodIssue): string {
@@ -125,10 +165,6 @@ function isHost(value: string): boolean {
 
 function isSpecificHost(value: string): boolean {
   return isHost(value) && !(ipaddr.isValid(value) && ipaddr.process(value).range() === "unspecified");
-}
-
-function isRange(value: string): boolean {
-  return isIP(value.split("/")[0] ?? "") !== 0 && (!value.includes("/") || ipaddr.isValidCIDR(value));
 }
 
 function isLogger(value: unknown): boolean {

@@ -1,63 +1,96 @@
 // Puts a server together from its TCP port, relay and gateway, and takes it apart again.
 import type { AddressInfo } from "node:net";
+import { certificateName } from "./certificate.ts";
 import { Gateway } from "./gateway/gateway.ts";
 import { listen, stopListening } from "./http.ts";
 import { hostAndPort, type IceSource, isLoopback } from "./ice.ts";
+import { IceFunction } from "./ice-function.ts";
 import type { Settings } from "./options.ts";
-import { startRelay } from "./relay/index.ts";
+import { type Relay, startRelay } from "./relay/index.ts";
 import type { Store } from "./store/store.ts";
+
+/** The built-in relay of a running server. */
+export interface TurnInfo {
+  /** The UDP port of STUN and TURN. */
+  readonly port: number;
+  /** The relay's address, if it knows one. */
+  readonly address: string | undefined;
+  readonly tcpPort: number | undefined;
+  readonly tlsPort: number | undefined;
+  /** The packet loop that runs. */
+  readonly loop: "native" | "typescript";
+  /** Why the native loop does not run, unless the other was asked for. */
+  readonly loopNotice: string | undefined;
+}
 
 /** A running server. */
 export interface Server {
-  /** `ws://host:port`, with the host as it was given and the port that was opened. */
+  /** `ws://host:port`, with the host as it was given and the port that was opened. `http://` with `relayOnly`. */
   readonly url: string;
   /** The TCP port for HTTP and WebSocket. */
   readonly port: number;
   /** True when only this machine can reach the server. */
   readonly loopback: boolean;
-  /** The UDP port of STUN and TURN, and the relay's address if it knows one. Absent with `turn: false`. */
-  readonly turn: { readonly port: number; readonly address: string | undefined } | undefined;
+  /** Absent with `turn: false`. */
+  readonly turn: TurnInfo | undefined;
   /** Drops every connection and frees the ports. Members are not told to leave: links on WebRTC carry on. */
   close(): Promise<void>;
 }
 
 /** The server closes `store` when it is closed itself. */
 export async function startServer(settings: Settings, store: Store): Promise<Server> {
-  const { host, publicAddress, turn, limits, log } = settings;
-  const http = await listen(settings);
+  const { host, publicAddress, turn, quotas, limits, log, relayOnly } = settings;
+  let relay: Relay | undefined;
+  const http = await listen(settings, () => ({ relay: relay && { loop: relay.loop } }));
   // The relay binds to the resolved address, so that a name with several addresses cannot part the two.
   const { address: boundAddress, port } = http.address() as AddressInfo;
-
-  let relay: Awaited<ReturnType<typeof startRelay>> | undefined;
-  let ice: IceSource | undefined;
   if (turn) {
-    const { secret, allow, credentialTtlMs } = turn;
+    const { region: _, ...options } = turn;
     try {
-      relay = await startRelay({ host: boundAddress, port: turn.port, publicAddress, secret, allow, log });
+      relay = await startRelay({ ...options, host: boundAddress, publicAddress, quotas, log });
     } catch (error) {
       await stopListening(http);
       throw error;
     }
-    ice = { secret, credentialTtlMs, port: relay.port, publicAddress, boundAddress, relayAddress: relay.address };
   }
 
   const loopback = isLoopback(boundAddress);
-  const gateway = new Gateway({ store, limits, log, ice, loopback });
-  http.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
-  const url = `ws://${hostAndPort(host, port)}`;
-  log.info({ url, turnPort: relay?.port }, "listening");
+  const ice = iceSource(settings, relay, boundAddress);
+  const gateway = relayOnly ? undefined : new Gateway({ store, limits, quotas, log, ice, loopback });
+  if (gateway) http.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
+  const url = `${relayOnly ? "http" : "ws"}://${hostAndPort(host, port)}`;
+  log.info({ url, turnPort: relay?.port, loop: relay?.loop }, "listening");
 
   async function stop(): Promise<void> {
-    await Promise.all([stopListening(http), gateway.close(), relay?.close()]);
+    await Promise.all([stopListening(http), gateway?.close(), relay?.close()]);
     await store.close();
     log.info("closed");
   }
   let stopped: Promise<void> | undefined;
+  return { url, port, loopback, turn: relay && infoOf(relay), close: () => (stopped ??= stop()) };
+}
+
+function infoOf({ port, address, tcpPort, tlsPort, loop, loopNotice }: Relay): TurnInfo {
+  return { port, address, tcpPort, tlsPort, loop, loopNotice };
+}
+
+function iceSource(settings: Settings, relay: Relay | undefined, boundAddress: string): IceSource {
+  const { turn, publicAddress, credentialTtlMs, turnServers, iceServers, log } = settings;
   return {
-    url,
-    port,
-    loopback,
-    turn: relay && { port: relay.port, address: relay.address },
-    close: () => (stopped ??= stop()),
+    credentialTtlMs,
+    own: turn &&
+      relay && {
+        secret: turn.secret,
+        region: turn.region,
+        port: relay.port,
+        tcpPort: relay.tcpPort,
+        tlsPort: relay.tlsPort,
+        tlsName: turn.tls && certificateName(turn.tls.cert, publicAddress ?? relay.address ?? boundAddress),
+        publicAddress,
+        boundAddress,
+        relayAddress: relay.address,
+      },
+    others: turnServers,
+    provider: iceServers && new IceFunction(iceServers, credentialTtlMs, log),
   };
 }

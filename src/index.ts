@@ -3,6 +3,7 @@ import { connectOn, type ServerAddress } from "./client/connect.ts";
 import type { Platform, PlatformSocket } from "./client/platform.ts";
 import type { Client, ConnectOptions } from "./client/types.ts";
 import { browserEngine } from "./paths/browser-engine.ts";
+import { timeStun } from "./paths/browser-stun.ts";
 
 export type { ServerAddress } from "./client/connect.ts";
 export type * from "./client/types.ts";
@@ -17,6 +18,7 @@ export type { WaitOptions } from "./sockets/wait.ts";
 
 const browser: Platform = {
   openSocket: (url) => new WebSocket(url) as PlatformSocket,
+  timeStun,
   async loadEngine() {
     if (typeof RTCPeerConnection === "function") return browserEngine;
     console.warn("peerlane: WebRTC is not available here, so all game data goes through the server.");

@@ -4,6 +4,7 @@ import { connectOn, type ServerAddress } from "./client/connect.ts";
 import type { Platform, PlatformSocket } from "./client/platform.ts";
 import type { Client, ConnectOptions } from "./client/types.ts";
 import { loadEngine } from "./paths/node/engines.ts";
+import { timeStun } from "./paths/node/stun-timer.ts";
 
 export * from "./index.ts";
 
@@ -15,6 +16,7 @@ const node: Platform = {
     const options = { perMessageDeflate: false, closeTimeout: CLOSE_TIMEOUT_MS };
     return new WebSocket(url, options) as unknown as PlatformSocket;
   },
+  timeStun,
   loadEngine,
 };
 

@@ -72,7 +72,8 @@ export class Connection {
   private forward(kind: "signal" | "packet", lobby: string, seat: number, body: Uint8Array): void {
     const { session } = this;
     if (session?.wire !== this.wire || !session.rates[kind].take()) return;
-    session.rooms.get(lobby)?.forward(kind, session, seat, body);
+    const room = session.rooms.get(lobby);
+    if (room && (kind === "signal" || session.maySend(body.length))) room.forward(kind, session, seat, body);
   }
 
   private signal(lobby: string, seat: number, body: Uint8Array): void {

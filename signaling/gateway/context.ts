@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import type { IceSource } from "../ice.ts";
 import type { ServerLimits } from "../limits.ts";
 import type { AddressGuesses } from "../rates.ts";
+import type { Budget, Quotas } from "../relay/quotas.ts";
 import type { Store } from "../store/store.ts";
 import type { Rooms } from "./rooms.ts";
 import type { Session } from "./session.ts";
@@ -11,7 +12,10 @@ export interface Context {
   readonly store: Store;
   readonly limits: ServerLimits;
   readonly log: Logger;
-  readonly ice: IceSource | undefined;
+  readonly ice: IceSource;
+  readonly quotas: Required<Quotas>;
+  /** The bytes of link packets that all clients together may still send. */
+  readonly bandwidth: Budget;
   /** The server listens on loopback only. */
   readonly loopback: boolean;
   readonly rooms: Rooms;

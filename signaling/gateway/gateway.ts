@@ -4,6 +4,7 @@ import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import { AddressGuesses } from "../rates.ts";
+import { Budget } from "../relay/quotas.ts";
 import { Connection } from "./connection.ts";
 import type { Context } from "./context.ts";
 import { Rooms } from "./rooms.ts";
@@ -23,12 +24,13 @@ export class Gateway {
     WebSocket: ExplainingSocket,
   });
 
-  constructor(parts: Pick<Context, "store" | "limits" | "log" | "ice" | "loopback">) {
+  constructor(parts: Pick<Context, "store" | "limits" | "log" | "ice" | "quotas" | "loopback">) {
     this.context = {
       ...parts,
       rooms: new Rooms(parts.store),
       sessions: new Map(),
       guesses: new AddressGuesses(parts.limits.addressGuessesPerMinute),
+      bandwidth: new Budget(parts.quotas.bytesPerSecond),
       closed: false,
     };
     // Timers run before sockets are read: after a stall, let the pongs that are waiting in before judging anyone.

@@ -1,7 +1,7 @@
 // One handler for each request. A handler replies or throws, and is harmless when it is repeated.
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { Requests, WireError } from "../../src/protocol/messages.ts";
-import { grantIce } from "../ice.ts";
+import { grantAllIce, grantIce } from "../ice.ts";
 import { CODE_ATTEMPTS } from "../limits.ts";
 import { CODE_SHAPE, parseCode, randomCode } from "../lobby/codes.ts";
 import { type Command, NOT_FOUND, newLobby } from "../lobby/rules.ts";
@@ -96,13 +96,15 @@ function ice({ context, session, wire, reply }: Call): void {
   if (![...session.rooms.values()].some((room) => room.hasMember(session.id))) {
     throw new PeerlaneError("forbidden", "Relay credentials are for lobby members. Create or join a lobby first.");
   }
-  reply(grantIce(context.ice, session.id, wire.localAddress));
+  // Not awaited, so that a slow `iceServers` function holds up none of the client's other requests.
+  if (context.ice.provider) void grantAllIce(context.ice, session, wire).then(reply);
+  else reply(grantIce(context.ice, session, wire));
 }
 
 /** Replies with the lobby's view, unless the client is not a member. */
 function seat({ context, session, wire, reply }: Call, room: Room): boolean {
   const lobby = room.admit(session);
-  if (lobby) reply({ lobby, ice: grantIce(context.ice, session.id, wire.localAddress) });
+  if (lobby) reply({ lobby, ice: grantIce(context.ice, session, wire) });
   return lobby !== undefined;
 }
 

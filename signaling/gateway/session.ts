@@ -1,8 +1,10 @@
 // A client's identity and seats, which outlive any one connection. Its async methods run inside `queue`.
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import { type LeaveReason, PROTOCOL_VERSION } from "../../src/protocol/messages.ts";
+import { listRegions } from "../ice.ts";
 import type { Profile } from "../lobby/state.ts";
 import { Bucket } from "../rates.ts";
+import { Budget } from "../relay/quotas.ts";
 import type { SessionHolder, SessionRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import type { Occupant, Room } from "./rooms.ts";
@@ -20,6 +22,7 @@ export class Session implements Occupant, SessionHolder {
   readonly queue = new Serial();
   readonly rooms = new Map<string, Room>();
   readonly rates: Record<"request" | "signal" | "packet" | "guess", Bucket>;
+  private readonly bandwidth: Budget;
   /** Set from the welcome until the connection drops or is replaced. */
   wire: Wire | undefined;
   private readonly context: Context;
@@ -37,6 +40,7 @@ export class Session implements Occupant, SessionHolder {
       packet: Bucket.perSecond(context.limits.packetsPerSecond),
       guess: Bucket.perMinute(context.limits.guessesPerMinute),
     };
+    this.bandwidth = new Budget(context.quotas.bytesPerSecondPerUser);
     context.sessions.set(this.id, this);
   }
 
@@ -52,6 +56,7 @@ export class Session implements Occupant, SessionHolder {
     if (this.over) throw sessionExpired();
     this.cancelExpiry();
     this.wire = wire;
+    const regions = listRegions(this.context.ice, wire);
     wire.send({
       type: "welcome",
       protocol: PROTOCOL_VERSION,
@@ -60,8 +65,18 @@ export class Session implements Occupant, SessionHolder {
       instance: store.instance,
       loopback,
       lostAfterMs: 2 * limits.heartbeatMs + limits.resumeMs,
+      ...(regions.length > 0 && { regions }),
       lobbies: [...this.rooms.values()].flatMap((room) => room.admit(this) ?? []),
     });
+  }
+
+  /** Charges a link packet to this client and to the server. One that is refused costs the other clients nothing. */
+  maySend(bytes: number): boolean {
+    const now = performance.now();
+    if (!this.bandwidth.hasRoom(now) || !this.context.bandwidth.hasRoom(now)) return false;
+    this.bandwidth.spend(bytes);
+    this.context.bandwidth.spend(bytes);
+    return true;
   }
 
   /** Holds the seats for a resume. */

@@ -54,6 +54,6 @@ export const BOUNDS: Bounds = {
   channelsPerAllocation: 64,
   // 1 Gbit/s.
   bytesPerSecond: 125_000_000,
-  // 100 Mbit/s. A host that sends 31 players 1,200 B at 60 Hz takes a fifth of it, which leaves room for a download.
-  bytesPerSecondPerUser: 12_500_000,
+  // 200 Mbit/s. The host of a 250-member star that sends everyone a full packet at 60 Hz takes two thirds of it.
+  bytesPerSecondPerUser: 25_000_000,
 };

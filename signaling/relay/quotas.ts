@@ -10,7 +10,7 @@ export interface Quotas {
   allocationsPerUser?: number;
   /** Payload relayed for everyone together; 125,000,000 by default. */
   bytesPerSecond?: number;
-  /** Payload that one user sends, plus what peers outside the relay send to that user; 12,500,000 by default. */
+  /** Payload that one user sends, plus what peers outside the relay send to that user; 25,000,000 by default. */
   bytesPerSecondPerUser?: number;
 }
 

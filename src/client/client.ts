@@ -10,9 +10,18 @@ import type { ClientContext } from "./context.ts";
 import { IceCredentials } from "./ice.ts";
 import { ClientLobby, removedError } from "./lobby.ts";
 import type { Platform } from "./platform.ts";
+import type { Regions } from "./regions.ts";
 import { ServerRequests } from "./requests.ts";
 import { Session } from "./session.ts";
-import type { Client, ClientEvents, ConnectionState, CreateLobbyOptions, JoinLobbyOptions, Lobby } from "./types.ts";
+import type {
+  Client,
+  ClientEvents,
+  ConnectionState,
+  CreateLobbyOptions,
+  JoinLobbyOptions,
+  Lobby,
+  RegionLatency,
+} from "./types.ts";
 
 const PARALLEL_HANDSHAKES = 8;
 
@@ -20,9 +29,11 @@ export class PeerlaneClient implements Client {
   readonly context: ClientContext & { engine: RtcEngine | undefined };
   readonly #lobbies = new Map<string, ClientLobby>();
   readonly #events = new Emitter<ClientEvents>();
+  readonly #regions: Regions;
   #closing: Promise<void> | undefined;
 
-  constructor(platform: Platform, urls: URL[], hello: Hello) {
+  constructor(platform: Platform, urls: URL[], hello: Hello, regions: Regions) {
+    this.#regions = regions;
     const session = new Session(platform, urls, hello, {
       message: (message) => this.#onMessage(message),
       resumed: (welcome) => this.#onResumed(welcome),
@@ -34,7 +45,7 @@ export class PeerlaneClient implements Client {
       session,
       requests,
       handshakes,
-      ice: new IceCredentials(requests),
+      ice: new IceCredentials(requests, regions),
       simulator: new Simulator(),
       engine: undefined,
     };
@@ -46,6 +57,10 @@ export class PeerlaneClient implements Client {
 
   get connection(): ConnectionState {
     return this.context.session.state;
+  }
+
+  get regions(): RegionLatency[] {
+    return this.#regions.measured;
   }
 
   async createLobby({ signal, timeoutMs, ...rest }: CreateLobbyOptions = {}): Promise<Lobby> {
@@ -72,6 +87,7 @@ export class PeerlaneClient implements Client {
     this.#closing ??= Promise.all([...this.#lobbies.values()].map((lobby) => lobby.leave(options))).then(() => {
       this.context.session.close();
       this.context.simulator.close();
+      this.#regions.set();
       for (const lobby of this.#lobbies.values()) lobby.close();
     });
     return this.#closing;
@@ -112,7 +128,8 @@ export class PeerlaneClient implements Client {
     }
   }
 
-  #onResumed({ lobbies: views }: Welcome): void {
+  #onResumed({ lobbies: views, regions }: Welcome): void {
+    this.#regions.set(regions);
     this.context.ice.invalidate();
     this.context.requests.repeatAll();
     for (const view of views) this.#vacate(view);

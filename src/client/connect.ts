@@ -4,6 +4,7 @@ import { PROTOCOL_VERSION } from "../protocol/messages.ts";
 import { isLoopback, serverUrl } from "./address.ts";
 import { PeerlaneClient } from "./client.ts";
 import type { Platform } from "./platform.ts";
+import { Regions } from "./regions.ts";
 import type { Client, ConnectOptions } from "./types.ts";
 
 /** `ws://`, `wss://`, `http://`, `https://` or `host:port`; several are tried in order. */
@@ -17,14 +18,9 @@ export async function connectOn(
   const urls = [server].flat().map(serverUrl);
   if (urls.length === 0) throw new PeerlaneError("invalid_argument", "Give connect() at least one server address.");
   const { game, version, name, relay } = options;
-  const client = new PeerlaneClient(platform, urls, {
-    type: "hello",
-    protocol: PROTOCOL_VERSION,
-    game,
-    version,
-    name,
-    relay,
-  });
+  const regions = new Regions((url, signal) => platform.timeStun(url, signal, options.bindAddress));
+  const hello = { type: "hello", protocol: PROTOCOL_VERSION, game, version, name, relay } as const;
+  const client = new PeerlaneClient(platform, urls, hello, regions);
   client.simulate(options.simulate);
   const { session } = client.context;
   await session.open(options);
@@ -35,5 +31,6 @@ export async function connectOn(
     session.close();
     throw error;
   }
+  regions.set(session.welcome.regions);
   return client;
 }

@@ -1,17 +1,20 @@
 // The STUN and TURN servers for new connections, with credentials that are renewed when they are next needed.
 import type { IceGrant, IceServer } from "../protocol/messages.ts";
+import type { Regions } from "./regions.ts";
 import type { ServerRequests } from "./requests.ts";
 
 const RENEW_TIMEOUT_MS = 2000;
 
 export class IceCredentials {
   readonly #requests: ServerRequests;
+  readonly #regions: Regions;
   #servers: IceServer[] = [];
   /** On the wall clock, which unlike `performance.now()` runs on while the machine sleeps. */
   #renewAt = 0;
   #renewing: Promise<void> | undefined;
 
-  constructor(requests: ServerRequests) {
+  constructor(requests: ServerRequests, regions: Regions) {
+    this.#regions = regions;
     this.#requests = requests;
   }
 
@@ -25,8 +28,12 @@ export class IceCredentials {
     this.#renewAt = 0;
   }
 
-  /** Falls back on the old grant, whose STUN servers at least are still good. */
+  /**
+   * Those of the nearest region, or of the first if none answers, and those of no region. Falls back on the old
+   * grant, whose STUN servers at least are still good.
+   */
   async servers(): Promise<IceServer[]> {
+    const nearest = this.#regions.nearest();
     if (Date.now() >= this.#renewAt) {
       this.#renewing ??= this.#requests
         .ask("ice", {}, { timeoutMs: RENEW_TIMEOUT_MS }, (grant) => this.accept(grant))
@@ -34,6 +41,8 @@ export class IceCredentials {
       await this.#renewing;
       this.#renewing = undefined;
     }
-    return this.#servers;
+    // ICE would choose among several relays by their order, not by their distance.
+    const chosen = (await nearest) ?? this.#servers[0]?.region;
+    return this.#servers.filter(({ region }) => !region || region === chosen);
   }
 }

@@ -16,6 +16,8 @@ export interface PlatformSocket {
 
 export interface Platform {
   openSocket(url: string): PlatformSocket;
+  /** A `StunTimer` that sends from `bindAddress`, where the platform lets it choose. */
+  timeStun(url: string, signal: AbortSignal, bindAddress: string | undefined): Promise<number>;
   /** Undefined if there is no WebRTC here. `loopback` says that all players are on this machine. */
   loadEngine(options: ConnectOptions, loopback: boolean): Promise<RtcEngine | undefined>;
 }

@@ -54,11 +54,19 @@ export interface ClientEvents {
   connection(state: ConnectionState, error?: PeerlaneError): void;
 }
 
+/** The round trip from this client to the relay of one of the server's regions. */
+export interface RegionLatency {
+  readonly name: string;
+  readonly rttMs: number;
+}
+
 /** A player's connection to a server. */
 export interface Client {
   /** This player's id in every lobby. It survives a dropped connection. */
   readonly id: string;
   readonly connection: ConnectionState;
+  /** The server's regions that have answered, nearest first. It fills within two seconds of connecting. */
+  readonly regions: readonly RegionLatency[];
   createLobby(options?: CreateLobbyOptions): Promise<Lobby>;
   /** A code may be in either case, with spaces or dashes. Joining a lobby that you are in returns that lobby. */
   joinLobby(codeOrId: string, options?: JoinLobbyOptions): Promise<Lobby>;

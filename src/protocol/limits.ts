@@ -30,6 +30,8 @@ export const LIMITS = {
   meshMembers: 32,
   starMembers: 250,
   snapshotBytes: 4 * MiB,
+  /** Regions that a server lists and a client measures. */
+  regions: 16,
 } as const;
 
 /** The bounds of `lobby.request`, each for one pair of members. */

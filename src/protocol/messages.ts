@@ -75,11 +75,19 @@ export interface IceServer {
   urls: string[];
   username?: string;
   credential?: string;
+  /** A client uses the servers of one region, and all that have none. */
+  region?: string;
+}
+
+/** A place with a relay, and the `stun:` URL to measure the round trip to. */
+export interface Region {
+  name: string;
+  url: string;
 }
 
 export interface IceGrant {
   servers: IceServer[];
-  /** How long from now the credentials can open new allocations. */
+  /** How long from now the credentials can open new allocations. 0 when `ice` would give more servers. */
   ttlMs: number;
 }
 
@@ -140,6 +148,8 @@ export interface Welcome {
   loopback: boolean;
   /** The longest that a silent client keeps its seats. */
   lostAfterMs: number;
+  /** Absent if the server lists none. */
+  regions?: Region[];
   /** The lobbies that a resumed session is in. */
   lobbies: LobbyView[];
 }

@@ -114,8 +114,11 @@ test.each([
   ["the relay's address behind a proxy", { boundAddress: "0.0.0.0" }, "127.0.0.1", "198.51.100.1"],
   ["the relay's address to an IPv6 client", { boundAddress: "::" }, "2001:db8::1", "198.51.100.1"],
 ])("a grant names %s", (_, addresses, arrivedOn, host) => {
-  const source = { secret: "s", credentialTtlMs: 1, port: 3478, relayAddress: "198.51.100.1", ...addresses };
-  expect(grantIce(source, "id", arrivedOn).servers[0].urls).toEqual([`stun:${host}:3478`]);
+  const own = { secret: "s", port: 3478, relayAddress: "198.51.100.1", ...addresses };
+  const source = { credentialTtlMs: 1, own, others: [] };
+  expect(grantIce(source, { profile: { id: "id" } }, { localAddress: arrivedOn }).servers[0].urls).toEqual([
+    `stun:${host}:3478`,
+  ]);
 });
 
 test("the log tells of clients and holds no secret", async () => {

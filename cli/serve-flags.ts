@@ -1,0 +1,152 @@
+// The flags of `peerlane serve`, and the server options that they stand for.
+import { readFileSync } from "node:fs";
+import { InvalidArgumentError, type Option } from "commander";
+import type { ServerOptions, TurnOptions, TurnServerOptions } from "../signaling/index.ts";
+import { PeerlaneError } from "../src/node.ts";
+import { flag, jsonFlag, list, portFrom } from "./flags.ts";
+
+export interface ServeFlags {
+  host: string;
+  port: number;
+  publicAddress?: string;
+  turnOff?: boolean;
+  turnPort?: number;
+  turnSecret?: string;
+  turnAllow?: string[];
+  turnPortRange?: [number, number];
+  turnLoop?: TurnOptions["loop"];
+  turnThreads?: number;
+  turnTcp?: boolean;
+  turnTlsCert?: string;
+  turnTlsKey?: string;
+  turnTlsPort?: number;
+  turnRegion?: string;
+  region?: Regions;
+  turnServer?: string[];
+  turnServerSecret?: string;
+  relayOnly?: boolean;
+  quotaAllocations?: number;
+  quotaAllocationsPerUser?: number;
+  quotaBytesPerSecond?: number;
+  quotaBytesPerSecondPerUser?: number;
+  json?: boolean;
+}
+
+type Regions = Map<string, string[]>;
+
+export function serveFlags(): Option[] {
+  return [
+    flag("--host <address>", "the address to listen on; 0.0.0.0 lets others in").default("127.0.0.1"),
+    flag("--port <port>", "the TCP port for HTTP and WebSocket").argParser(portFrom(0)).default(8787),
+    flag("--public-address <ip>", "the address at which players reach this machine"),
+    flag("--turn-port <port>", "the UDP port for STUN and TURN (default: 3478)").argParser(portFrom(0)),
+    flag("--turn-secret <secret>", "the shared secret for TURN credentials (default: random)"),
+    flag("--turn-allow <cidr>", "a range that the relay would refuse; may be repeated").argParser(list),
+    flag("--turn-port-range <first-last>", "the UDP ports for allocations").argParser(portRange),
+    flag("--turn-loop <loop>", "the packet loop (default: native where it loads)").choices(["native", "typescript"]),
+    flag("--turn-threads <count>", "threads of the native loop").argParser(count),
+    flag("--turn-tcp", "also serve TURN over TCP, on the TURN port"),
+    flag("--turn-tls-cert <file>", "also serve TURN over TLS, with this PEM certificate chain"),
+    flag("--turn-tls-key <file>", "the PEM key of that certificate"),
+    flag("--turn-tls-port <port>", "the TCP port for TURN over TLS (default: 5349)").argParser(portFrom(0)),
+    flag("--turn-region <name>", "this relay's name among the regions (default: main)"),
+    flag("--turn-off", "run no STUN or TURN here"),
+    flag("--region <name=url>", "a relay elsewhere, such as us=turn:us.example.com; may be repeated").argParser(
+      regions,
+    ),
+    flag("--turn-server <url>", "an outside TURN server for every client; may be repeated").argParser(list),
+    flag("--turn-server-secret <secret>", "its shared secret (default: --turn-secret)"),
+    flag("--relay-only", "run only STUN, TURN and /health, as a region of another server"),
+    flag("--quota-allocations <count>", "TURN allocations in all").argParser(quota),
+    flag("--quota-allocations-per-user <count>", "TURN allocations of one client").argParser(quota),
+    flag("--quota-bytes-per-second <bytes>", "traffic in all, by TURN and again by WebSocket").argParser(quota),
+    flag("--quota-bytes-per-second-per-user <bytes>", "the same for one client").argParser(quota),
+    jsonFlag(),
+  ];
+}
+
+/** Throws `invalid_argument`. */
+export function serverOptions(flags: ServeFlags): ServerOptions {
+  if (flags.relayOnly && !flags.turnSecret) throw invalid("--relay-only needs the main server's --turn-secret.");
+  return {
+    host: flags.host,
+    port: flags.port,
+    publicAddress: flags.publicAddress,
+    relayOnly: flags.relayOnly,
+    turn: flags.turnOff ? false : turnOptions(flags),
+    turnServers: turnServers(flags),
+    quotas: {
+      allocations: flags.quotaAllocations,
+      allocationsPerUser: flags.quotaAllocationsPerUser,
+      bytesPerSecond: flags.quotaBytesPerSecond,
+      bytesPerSecondPerUser: flags.quotaBytesPerSecondPerUser,
+    },
+  };
+}
+
+function turnOptions(flags: ServeFlags): TurnOptions {
+  return {
+    port: flags.turnPort,
+    secret: flags.turnSecret,
+    allow: flags.turnAllow,
+    portRange: flags.turnPortRange,
+    loop: flags.turnLoop,
+    threads: flags.turnThreads,
+    tcp: flags.turnTcp,
+    tls: tlsOptions(flags),
+    region: flags.turnRegion,
+  };
+}
+
+function tlsOptions({ turnTlsCert: cert, turnTlsKey: key, turnTlsPort: port }: ServeFlags): TurnOptions["tls"] {
+  if (cert && key) return { port, cert: read("--turn-tls-cert", cert), key: read("--turn-tls-key", key) };
+  if (cert || key || port !== undefined) throw invalid("TURN over TLS needs both --turn-tls-cert and --turn-tls-key.");
+  return undefined;
+}
+
+function turnServers({ region, turnServer, turnSecret, turnServerSecret }: ServeFlags): TurnServerOptions[] {
+  if (region && !turnSecret) throw invalid("--region needs --turn-secret, the secret that its relay was given.");
+  const servers = [...(region ?? [])].map(([name, urls]) => ({ urls, secret: turnSecret, region: name }));
+  if (!turnServer) return servers;
+  const secret = turnServerSecret ?? turnSecret;
+  if (!secret) throw invalid("--turn-server needs --turn-server-secret, which coturn calls static-auth-secret.");
+  return [...servers, { urls: turnServer, secret }];
+}
+
+function read(name: string, file: string): Buffer {
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    throw invalid(`Cannot read the ${name} file ${file} (${(error as NodeJS.ErrnoException).code}).`);
+  }
+}
+
+function invalid(message: string): PeerlaneError {
+  return new PeerlaneError("invalid_argument", message);
+}
+
+function portRange(text: string): [number, number] {
+  const [first, last] = /^(\d+)-(\d+)$/.exec(text)?.slice(1).map(portFrom(1)) ?? [];
+  if (first && last && first <= last) return [first, last];
+  throw new InvalidArgumentError("Give the first and the last port, such as 49152-65535.");
+}
+
+function count(text: string): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number above 0.");
+}
+
+function quota(text: string): number {
+  return text === "unlimited" ? Infinity : count(text);
+}
+
+/** A name that comes again adds a URL to its region. */
+function regions(text: string, earlier: Regions = new Map()): Regions {
+  const all = new Map(earlier);
+  for (const item of list(text)) {
+    const [, name, url] = /^([^=:]+)=(.+)$/.exec(item) ?? [];
+    if (!name || !url) throw new InvalidArgumentError("Give a name and a URL, such as us=turn:us.example.com:3478.");
+    all.set(name, [...(all.get(name) ?? []), url]);
+  }
+  return all;
+}

@@ -1,0 +1,29 @@
+// Reads the STUN and TURN URLs (RFC 7064, RFC 7065) that an operator gives. A browser throws on a URL that it cannot
+// read, so one bad entry passed on would cost every player WebRTC.
+import { isIPv6 } from "node:net";
+
+export interface IceUrl {
+  /** The URL in the one spelling that every engine reads. */
+  text: string;
+  relays: boolean;
+  /** The `stun:` URL of the same server, if it is reached over UDP. */
+  stun: string | undefined;
+}
+
+const ICE_URL = /^(stuns?|turns?):(\[([\da-f:.]+)\]|[\w.-]{1,253})(?::(\d{1,5}))?(?:\?transport=(udp|tcp))?$/;
+
+export function readIceUrl(url: string): IceUrl | undefined {
+  const [, scheme, host, ipv6, digits, given] = ICE_URL.exec(url.toLowerCase()) ?? [];
+  if (!scheme || (ipv6 && !isIPv6(ipv6))) return undefined;
+  const secure = scheme.endsWith("s");
+  const port = Number(digits ?? (secure ? 5349 : 3478));
+  const transport = given ?? (secure ? "tcp" : "udp");
+  if (port < 1 || port > 65_535 || (secure && transport === "udp")) return undefined;
+  const relays = scheme.startsWith("turn");
+  return {
+    // Some providers put a transport on STUN URLs too, which browsers refuse.
+    text: `${scheme}:${host}:${port}${relays ? `?transport=${transport}` : ""}`,
+    relays,
+    stun: transport === "udp" ? `stun:${host}:${port}` : undefined,
+  };
+}

@@ -1,0 +1,12 @@
+// The pieces that the checks of the server's options share.
+import { z } from "zod";
+
+/** Node's timers overflow above this. */
+const MAX_AMOUNT = 2 ** 31 - 1;
+
+export const whole = (min: number, max: number) =>
+  z.int(`must be a whole number from ${min} to ${max}`).min(min).max(max);
+export const text = (error: string, valid: (value: string) => boolean) => z.string(error).refine(valid, error);
+export const port = whole(0, 65535).optional();
+export const amount = whole(1, MAX_AMOUNT).optional();
+export const toggle = z.boolean("must be true or false").optional();

@@ -1,0 +1,65 @@
+// Measures the round trip to each of the server's regions, and keeps the figures for a while.
+import { LIMITS } from "../protocol/limits.ts";
+import type { Region } from "../protocol/messages.ts";
+import type { RegionLatency } from "./types.ts";
+
+/** Resolves to the time that a STUN server takes to answer. Rejects on a failure, and once `signal` is aborted. */
+export type StunTimer = (url: string, signal: AbortSignal) => Promise<number>;
+
+/** The least of these counts: the first also pays for a name lookup, or for starting a browser's WebRTC. */
+const SAMPLES = 3;
+const DEADLINE_MS = 2000;
+/** The longest that a new connection waits for a measurement. */
+const PATIENCE_MS = 500;
+const FRESH_MS = 60_000;
+
+export class Regions {
+  readonly #time: StunTimer;
+  #regions: Region[] = [];
+  #rtts = new Map<string, number>();
+  #staleAt = 0;
+  #decided: Promise<unknown> | undefined;
+  #running: AbortController | undefined;
+
+  constructor(time: StunTimer) {
+    this.#time = time;
+  }
+
+  /** The regions that have answered, nearest first. */
+  get measured(): RegionLatency[] {
+    return [...this.#rtts].map(([name, rttMs]) => ({ name, rttMs })).sort((a, b) => a.rttMs - b.rttMs);
+  }
+
+  /** Starts measuring these in place of the earlier ones. With none, it stops. */
+  set(regions: Region[] = []): void {
+    this.#running?.abort();
+    this.#regions = regions.slice(0, LIMITS.regions);
+    this.#staleAt = Date.now() + FRESH_MS;
+    if (regions.length === 0) return;
+    const running = new AbortController();
+    this.#running = running;
+    const rtts = new Map<string, number>();
+    const measure = async ({ name, url }: Region): Promise<void> => {
+      for (let sample = 0; sample < SAMPLES; sample++) {
+        running.signal.throwIfAborted();
+        rtts.set(name, Math.min(await this.#time(url, running.signal), rtts.get(name) ?? Infinity));
+        this.#rtts = rtts;
+      }
+    };
+    const all = this.#regions.map(measure);
+    const deadline = setTimeout(() => running.abort(), DEADLINE_MS);
+    // All start together, so the first to finish is the nearest, and nobody need wait for a far or dead one.
+    this.#decided = new Promise((resolve) => {
+      const patience = setTimeout(resolve, PATIENCE_MS);
+      Promise.any(all).then(resolve, resolve);
+      void Promise.allSettled(all).then(() => [patience, deadline].map(clearTimeout));
+    });
+  }
+
+  /** Undefined if no region has answered. */
+  async nearest(): Promise<string | undefined> {
+    if (Date.now() >= this.#staleAt) this.set(this.#regions);
+    await this.#decided;
+    return this.measured[0]?.name;
+  }
+}

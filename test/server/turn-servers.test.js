@@ -1,0 +1,163 @@
+import { createHmac } from "node:crypto";
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import { pino } from "pino";
+import { expect, onTestFinished, test } from "vitest";
+import { IceCredentials } from "../../src/client/ice.ts";
+import { Regions } from "../../src/client/regions.ts";
+import { connect as connectClient } from "../../src/node.ts";
+import { timeStun } from "../../src/paths/node/stun-timer.ts";
+import { connect, RawClient, serve } from "./raw-client.js";
+
+const signed = (secret, { username }) => createHmac("sha1", secret).update(username).digest("base64");
+const PROVIDED = { urls: ["turn:turn.test:3478?transport=udp"], username: "u", credential: "c" };
+
+test("a grant lists this relay, then regions, then outside servers, each with credentials from its secret", async () => {
+  const server = await serve({
+    turn: { secret: "ours", region: "eu" },
+    turnServers: [
+      { urls: ["turns:out.test", "turn:out.test"], secret: "theirs" },
+      { urls: "turn:us.test:3000", region: "us" },
+    ],
+  });
+  const client = await connect(server);
+  const here = `127.0.0.1:${server.turn.port}`;
+  expect(client.welcome.regions).toEqual([
+    { name: "eu", url: `stun:${here}` },
+    { name: "us", url: "stun:us.test:3000" },
+  ]);
+  const { servers } = (await client.ask("create")).result.ice;
+  expect(servers.map(({ region, urls, credential }) => [region, urls, credential])).toEqual([
+    ["eu", [`stun:${here}`], undefined],
+    ["eu", [`turn:${here}?transport=udp`], signed("ours", servers[1])],
+    ["us", ["stun:us.test:3000"], undefined],
+    ["us", ["turn:us.test:3000?transport=udp"], signed("ours", servers[3])],
+    [undefined, ["stun:out.test:3478"], undefined],
+    [
+      undefined,
+      ["turns:out.test:5349?transport=tcp", "turn:out.test:3478?transport=udp"],
+      signed("theirs", servers[5]),
+    ],
+  ]);
+});
+
+test("a function's servers come with `ice`, in a form that browsers take, for one call a client", async () => {
+  const calls = [];
+  const iceServers = async (request) => {
+    calls.push(request);
+    return [{ ...PROVIDED, urls: ["stun:turn.test:3478?transport=udp", "turn:turn.test"], extra: 1 }];
+  };
+  const client = await connect(await serve({ iceServers }), { game: "chess" });
+  expect((await client.ask("create")).result.ice).toEqual({ servers: [], ttlMs: 0 });
+  for (const { result } of [await client.ask("ice"), await client.ask("ice"), await client.ask("create")]) {
+    const grant = result.ice ?? result;
+    expect(grant.servers).toEqual([{ urls: ["stun:turn.test:3478"] }, PROVIDED]);
+    expect(grant.ttlMs).toBeGreaterThan(3_500_000);
+  }
+  expect(calls).toMatchObject([{ clientId: client.id, game: "chess", address: "127.0.0.1", ttlMs: 3_600_000 }]);
+});
+
+test.each([
+  ["throws", () => JSON.parse("{"), /JSON/],
+  ["rejects", () => Promise.reject(new Error("provider down")), /provider down/],
+  ["hangs", () => new Promise(() => {}), /no result within 1000 ms/],
+  ["returns nothing", () => {}, /not a list of ICE servers/],
+  ["returns a bad URL", () => [{ ...PROVIDED, urls: "turn:turn.test:99999" }], /not a stun:/],
+  ["returns TURN without a credential", () => [{ urls: "turn:turn.test" }], /needs a username/],
+  ["returns a thousand servers", () => Array(1000).fill(PROVIDED), /16/],
+])("a function that %s is logged, and the member keeps the other servers", async (_, iceServers, logged) => {
+  let log = "";
+  const logger = pino({ level: "warn" }, { write: (line) => (log += line) });
+  const client = await connect(await serve({ turn: {}, iceServers, logger }));
+  await client.create();
+  const { servers, ttlMs } = (await client.ask("ice")).result;
+  expect(servers.map(({ urls }) => urls[0].slice(0, 14))).toEqual(["stun:127.0.0.1", "turn:127.0.0.1"]);
+  expect(ttlMs).toBeLessThanOrEqual(20_000);
+  expect(log).toMatch(logged);
+});
+
+test("while the function runs, the join and later requests are answered", async () => {
+  let answer;
+  const client = await connect(await serve({ iceServers: () => new Promise((resolve) => (answer = resolve)) }));
+  await client.create();
+  const asking = client.ask("ice");
+  await client.create();
+  answer([PROVIDED]);
+  expect((await asking).result.servers).toEqual([PROVIDED]);
+});
+
+test("a relay-only server answers /health and takes no clients", async () => {
+  const relay = await serve({ relayOnly: true, turn: { secret: "s", loop: "typescript" } });
+  expect(await (await fetch(`${relay.url}/health`)).json()).toMatchObject({ relay: { loop: "typescript" } });
+  expect((await (await fetch(relay.url)).json()).error).toMatch(/Connect to the main server/);
+  await expect(RawClient.open(`ws://127.0.0.1:${relay.port}`)).rejects.toThrow("404");
+});
+
+/** A way to a STUN server that holds each request up, and loses the first `lose` of them. */
+async function detour(port, { delayMs = 0, lose = 0 }) {
+  const socket = createSocket("udp4").bind(0, "127.0.0.1");
+  const senders = new Map();
+  let seen = 0;
+  let closed = false;
+  socket.on("message", (packet, from) => {
+    const id = packet.toString("hex", 8, 20);
+    if (from.port === port) return socket.send(packet, senders.get(id), "127.0.0.1");
+    senders.set(id, from.port);
+    if (++seen > lose) setTimeout(() => closed || socket.send(packet, port, "127.0.0.1"), delayMs);
+  });
+  onTestFinished(() => {
+    closed = true;
+    socket.close();
+  });
+  await once(socket, "listening");
+  return `turn:127.0.0.1:${socket.address().port}`;
+}
+
+test("a client ranks the regions that answer, and does not take a lost packet for distance", async () => {
+  const { turn } = await serve({ relayOnly: true, turn: { secret: "s" } });
+  const ways = { dead: { lose: Infinity }, far: { delayMs: 150 }, near: { lose: 1 } };
+  const turnServers = [];
+  for (const [region, way] of Object.entries(ways)) {
+    turnServers.push({ region, secret: "s", urls: await detour(turn.port, way) });
+  }
+  const client = await connectClient((await serve({ turnServers })).url, { bindAddress: "127.0.0.1" });
+  onTestFinished(() => client.close());
+  await expect.poll(() => client.regions.map(({ name }) => name), { timeout: 3000 }).toEqual(["near", "far"]);
+  expect(client.regions[1].rttMs).toBeGreaterThan(145);
+});
+
+test("a client that hears from no region uses the first, and servers of no region", async () => {
+  const regions = new Regions((url, signal) => timeStun(url, signal, "127.0.0.1"));
+  onTestFinished(() => regions.set());
+  const url = (await detour(0, { lose: Infinity })).replace("turn", "stun");
+  regions.set(["a", "b"].map((name) => ({ name, url })));
+  const ice = new IceCredentials(undefined, regions);
+  const servers = [{ urls: ["1"], region: "a" }, { urls: ["2"], region: "b" }, { urls: ["3"] }];
+  ice.accept({ servers, ttlMs: 60_000 });
+  expect(await ice.servers()).toEqual([servers[0], servers[2]]);
+});
+
+const at = (region, urls = "turn:a.test") => ({ urls, secret: "s", region });
+
+test.each([
+  [{ relayOnly: true, turn: {} }, /"turn.secret"/],
+  [{ relayOnly: true, turn: { secret: "s" }, turnServers: [at("a")] }, /to the main server/],
+  [{ turnServers: [{ urls: "turn:a.test" }] }, /"turnServers.0.secret"/],
+  [{ turnServers: [at("a", "a.test:3478")] }, /"turnServers.0.urls.0" must be a TURN URL/],
+  [{ turnServers: [at("a", "turns:a.test")] }, /"a" needs a turn: URL over UDP/],
+  [{ turnServers: [at("a b")] }, /"turnServers.0.region"/],
+  [{ turn: {}, turnServers: [at("main")] }, /Two relays have the region "main"/],
+  [{ turnServers: Array.from({ length: 17 }, (_, n) => at(`r${n}`)) }, /at most 16 regions/],
+  [{ iceServers: [] }, /"iceServers" must be a function/],
+  [{ quotas: { bytesPerSecond: 0 } }, /"quotas.bytesPerSecond"/],
+  [{ turn: { portRange: [5000, 4000] } }, /"turn.portRange".*lower port first/],
+  [{ turn: { loop: "c" } }, /"turn.loop"/],
+  [{ turn: { threads: 0 } }, /"turn.threads"/],
+  [{ turn: { tls: { cert: "cert.pem", key: "key.pem" } } }, /"turn.tls.cert" must be the contents/],
+  [{ turn: { tls: { cert: "-----BEGIN X", key: "-----BEGIN X" } } }, /"turn.tls" must hold a certificate/],
+])("bad relay options are refused by name (%#)", async (options, message) => {
+  await expect(serve(options)).rejects.toMatchObject({
+    code: "invalid_argument",
+    message: expect.stringMatching(message),
+  });
+});
