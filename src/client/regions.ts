@@ -35,7 +35,6 @@ export class Regions {
     this.#running?.abort();
     this.#regions = regions.slice(0, LIMITS.regions);
     this.#staleAt = Date.now() + FRESH_MS;
-    if (regions.length === 0) return;
     const running = new AbortController();
     this.#running = running;
     const rtts = new Map<string, number>();
@@ -52,7 +51,12 @@ export class Regions {
     this.#decided = new Promise((resolve) => {
       const patience = setTimeout(resolve, PATIENCE_MS);
       Promise.any(all).then(resolve, resolve);
-      void Promise.allSettled(all).then(() => [patience, deadline].map(clearTimeout));
+      void Promise.allSettled(all).then(() => {
+        clearTimeout(patience);
+        clearTimeout(deadline);
+        // The earlier figures serve until the first new one, but not for good if none comes.
+        if (this.#running === running) this.#rtts = rtts;
+      });
     });
   }
 

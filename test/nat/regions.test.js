@@ -70,17 +70,16 @@ describeLab("with two regions and a dead one", ["chromium", "openssl"], (lab) =>
 
     const hidden = { relay: "always" };
     await Promise.all([connect(players[0], url, hidden), connect(players[1], secureUrl, hidden)]);
-    await enter(players[1], await enter(players[0]));
-    expect(await settle(players, ["turn"])).toEqual(["turn", "turn"]);
     const measured = (t) => t.until(() => t.client.regions.length === 2).then(() => t.client.regions);
     const seen = await Promise.all(players.map((player) => player.evaluate(measured)));
-    console.log("MEASURED", JSON.stringify(seen));
     expect(seen.map((list) => list.map(({ name }) => name))).toEqual([
       ["east", "west"],
       ["west", "east"],
     ]);
     for (const [, far] of seen) expect(far.rttMs).toBeGreaterThan(55);
 
+    await enter(players[1], await enter(players[0]));
+    expect(await settle(players, ["turn"])).toEqual(["turn", "turn"]);
     // Only the way from each player to its nearer region is left.
     await cutWebSockets(players);
     await Promise.all([players[0].host.cut({ address: west.address }), players[1].host.cut({ address: east.address })]);
