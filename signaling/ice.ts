@@ -40,7 +40,7 @@ export interface IceSource {
 }
 
 interface Grantee {
-  readonly profile: { id: string; game: string };
+  readonly identity: { id: string; game: string };
 }
 
 interface Ends {
@@ -66,11 +66,11 @@ export function listRegions(source: IceSource, wire: Ends): Region[] {
   });
 }
 
-function grant(source: IceSource, { profile }: Grantee, wire: Ends, provided: IceGrant | undefined): IceGrant {
+function grant(source: IceSource, { identity }: Grantee, wire: Ends, provided: IceGrant | undefined): IceGrant {
   const expiresAt = Date.now() + source.credentialTtlMs;
   const servers = turnServers(source, wire.localAddress).flatMap(({ urls, secret, region }): IceServer[] => {
     const stun = stunUrl(urls);
-    const turn = { urls: urls.map(({ text }) => text), ...turnCredentials(secret, profile.id, expiresAt) };
+    const turn = { urls: urls.map(({ text }) => text), ...turnCredentials(secret, identity.id, expiresAt) };
     return [...(stun ? [{ urls: [stun] }] : []), turn].map((server) => (region ? { ...server, region } : server));
   });
   const ttlMs = servers.length > 0 ? source.credentialTtlMs : EMPTY_GRANT_TTL_MS;
@@ -103,8 +103,8 @@ function stunUrl(urls: TurnServer["urls"]): string | undefined {
   return urls.find(({ stun }) => stun)?.stun;
 }
 
-function askerOf({ profile }: Grantee, wire: Ends) {
-  return { clientId: profile.id, game: profile.game, address: wire.remoteAddress };
+function askerOf({ identity }: Grantee, wire: Ends) {
+  return { clientId: identity.id, game: identity.game, address: wire.remoteAddress };
 }
 
 /** `arrivedOn` is the server's end of the client's connection. */

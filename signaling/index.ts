@@ -6,6 +6,18 @@ import { MemoryStore } from "./store/memory.ts";
 export { type ErrorCode, PeerlaneError } from "../src/protocol/errors.ts";
 export type { IceServersFunction, IceServersRequest } from "./ice-function.ts";
 export type { ServerLimits } from "./limits.ts";
+export type { CodeOptions } from "./lobby/codes.ts";
+export type { QueueOptions, Widening } from "./matchmaking/queues.ts";
+export type { AuthFunction, JwtAuth, SignIn } from "./operator/auth.ts";
+export type {
+  AfterHooks,
+  BeforeHooks,
+  Hooks,
+  LobbyInfo,
+  MemberInfo,
+  Player,
+  ServerFunction,
+} from "./operator/types.ts";
 export type { ServerOptions } from "./options.ts";
 export type { Quotas } from "./relay/quotas.ts";
 export type { Server, TurnInfo } from "./server.ts";

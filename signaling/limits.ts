@@ -20,6 +20,12 @@ export interface ServerLimits {
   signalsPerSecond: number;
   /** Link packets from one client. Ten seconds' worth may come at once. */
   packetsPerSecond: number;
+  /** Chat messages from one client. */
+  chatsPerMinute: number;
+  /** Lobby searches from one client. Ten seconds' worth may come at once. */
+  searchesPerSecond: number;
+  /** How long a hook, a function or the check of a token may take. */
+  hookMs: number;
   /** Wrong codes and passwords from one client. */
   guessesPerMinute: number;
   /** Wrong codes and passwords from one IPv4 address or IPv6 /64. */
@@ -41,6 +47,9 @@ export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
   signalsPerSecond: 500,
   // The host of a 250-member star at 60 Hz sends 15,000 packets a second, and may acknowledge as many apart.
   packetsPerSecond: 50_000,
+  chatsPerMinute: 60,
+  searchesPerSecond: 10,
+  hookMs: 5000,
   guessesPerMinute: 20,
   addressGuessesPerMinute: 600,
   packetBacklogBytes: 64 * 1024,

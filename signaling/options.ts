@@ -9,6 +9,7 @@ import { LIMITS } from "../src/protocol/limits.ts";
 import type { TurnServer } from "./ice.ts";
 import type { IceServersFunction } from "./ice-function.ts";
 import { DEFAULT_LIMITS, type ServerLimits } from "./limits.ts";
+import { GAME_OPTIONS, type GameOptions } from "./operator/options.ts";
 import { boundsFor, type Quotas } from "./relay/quotas.ts";
 import { amount, port, text, toggle } from "./schemas.ts";
 import {
@@ -22,7 +23,7 @@ import {
 const LOG_LEVELS = ["silent", "fatal", "error", "warn", "info", "debug", "trace"] as const;
 
 /** Options of `createServer`. */
-export interface ServerOptions {
+export interface ServerOptions extends GameOptions {
   /** The address to listen on. Default `"127.0.0.1"`; `"0.0.0.0"` lets other machines in. */
   host?: string;
   /** TCP port for HTTP and WebSocket; 0 picks a free one. Default 8787. */
@@ -55,6 +56,7 @@ interface RelaySettings extends Omit<TurnOptions, "credentialTtlMs"> {
 }
 
 export interface Settings {
+  game: GameOptions;
   host: string;
   port: number;
   publicAddress: string | undefined;
@@ -72,6 +74,7 @@ const DEFAULT_CREDENTIAL_TTL_MS = 60 * 60 * 1000;
 
 const schema = z.strictObject(
   {
+    ...GAME_OPTIONS,
     host: text("must be an address of this machine without a port, such as 127.0.0.1 or 0.0.0.0", isHost).optional(),
     port,
     publicAddress: text("must be the address that players reach, such as 203.0.113.7", isSpecificHost).optional(),
@@ -105,6 +108,7 @@ export function resolveOptions(options: ServerOptions): Settings {
   const overrides = Object.entries(limits).filter(([, value]) => value !== undefined);
   const usual = (number: number) => (port === 0 ? 0 : number);
   const settings: Settings = {
+    game: options,
     host,
     port,
     publicAddress,

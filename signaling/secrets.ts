@@ -17,6 +17,11 @@ export function digest(salt: string, secret: string): string {
   return createHmac("sha256", salt).update(secret).digest("hex");
 }
 
+/** An empty password is none, as a blank form field is. Keyboards differ in how they compose accents. */
+export function digestPassword(lobbyId: string, password: string | undefined): string | null {
+  return password ? digest(lobbyId, password.normalize("NFC")) : null;
+}
+
 export function matchesDigest(salt: string, secret: string, expected: string): boolean {
   return timingSafeEqual(Buffer.from(digest(salt, secret)), Buffer.from(expected));
 }

@@ -1,6 +1,7 @@
 // Puts a server together from its TCP port, relay and gateway, and takes it apart again.
 import type { AddressInfo } from "node:net";
 import { certificateName } from "./certificate.ts";
+import { assembleGame } from "./game.ts";
 import { Gateway } from "./gateway/gateway.ts";
 import { listen, stopListening } from "./http.ts";
 import { hostAndPort, type IceSource, isLoopback } from "./ice.ts";
@@ -8,6 +9,7 @@ import { IceFunction } from "./ice-function.ts";
 import type { Settings } from "./options.ts";
 import { type Relay, startRelay } from "./relay/index.ts";
 import type { Store } from "./store/store.ts";
+import { startUpkeep } from "./upkeep.ts";
 
 /** The built-in relay of a running server. */
 export interface TurnInfo {
@@ -55,15 +57,20 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   }
 
   const loopback = isLoopback(boundAddress);
+  const game = assembleGame(settings.game, store, limits, log);
+  const stopUpkeep = startUpkeep(store, game.lobbies, game.queues, log);
   const ice = iceSource(settings, relay, boundAddress);
-  const gateway = relayOnly ? undefined : new Gateway({ store, limits, quotas, log, ice, loopback });
+  const gateway = relayOnly ? undefined : new Gateway({ ...game, store, limits, quotas, log, ice, loopback });
   if (gateway) http.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
   const url = `${relayOnly ? "http" : "ws"}://${hostAndPort(host, port)}`;
   log.info({ url, turnPort: relay?.port, loop: relay?.loop }, "listening");
+  void game.operator.tell("serverStart", () => ({ url }));
 
   async function stop(): Promise<void> {
+    stopUpkeep();
     await Promise.all([stopListening(http), gateway?.close(), relay?.close()]);
     await store.close();
+    await game.operator.tell("serverStop", () => ({ url }));
     log.info("closed");
   }
   let stopped: Promise<void> | undefined;

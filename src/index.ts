@@ -6,12 +6,27 @@ import { browserEngine } from "./paths/browser-engine.ts";
 import { timeStun } from "./paths/browser-stun.ts";
 
 export type { ServerAddress } from "./client/connect.ts";
+export type * from "./client/lobby-types.ts";
 export type * from "./client/types.ts";
 export type { Delivery } from "./link/packet.ts";
 export type { Route } from "./paths/path.ts";
 export type { SimulatedNetwork } from "./paths/simulator.ts";
 export { type ErrorCode, PeerlaneError } from "./protocol/errors.ts";
-export type { Data, HostPolicy, LeaveReason, RelayMode, Topology } from "./protocol/messages.ts";
+export type * from "./protocol/options.ts";
+export type {
+  BackfillTicket,
+  ChatMessage,
+  Data,
+  HostPolicy,
+  LeaveReason,
+  LobbyFacts,
+  LobbyListing,
+  MatchOutcome,
+  Phase,
+  RelayMode,
+  Topology,
+  Visibility,
+} from "./protocol/views.ts";
 export type { MemberAnswer, RequestContext, RequestHandler } from "./sockets/requests/types.ts";
 export type { Socket, SocketOptions } from "./sockets/socket.ts";
 export type { WaitOptions } from "./sockets/wait.ts";

@@ -1,10 +1,11 @@
 // The life of one connection: hello, then requests in order and forwarded traffic at once, then its end.
 import type { WebSocket } from "ws";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
-import type { LeaveReason, WireError } from "../../src/protocol/messages.ts";
+import type { WireError } from "../../src/protocol/messages.ts";
+import type { LeaveReason } from "../../src/protocol/views.ts";
 import type { Context } from "./context.ts";
 import { greet } from "./hello.ts";
-import { type CheckedHello, type Frame, malformed, parseFrame, parseRequest } from "./parse.ts";
+import { type CheckedHello, type Frame, malformed, parseFrame } from "./parse.ts";
 import { handleRequest } from "./requests.ts";
 import { Serial } from "./serial.ts";
 import type { Session } from "./session.ts";
@@ -83,19 +84,22 @@ export class Connection {
   }
 
   private ping(): void {
-    this.defer((session) => {
+    const pong = (session: Session): void => {
       if (session.rates.request.take()) this.wire.send({ type: "pong" });
-    });
+    };
+    // Not behind a slow hook, or the client would take the connection for dead.
+    if (this.session) pong(this.session);
+    else this.defer(pong);
   }
 
-  private request(request: number, fields: object): void {
+  private request(request: number, fields: Record<string, unknown>): void {
     const { context, wire } = this;
     const fail = (error: unknown) => wire.send({ type: "reply", request, error: this.explain(error) });
     const reply = (result: unknown) => wire.send({ type: "reply", request, result });
     const accepted = this.defer(async (session) => {
       try {
         if (!session.rates.request.take()) throw tooMany(`${context.limits.requestsPerSecond} requests a second`);
-        await handleRequest({ context, session, wire, reply }, parseRequest(fields));
+        await handleRequest({ context, session, wire, number: request, fields, reply, fail });
       } catch (error) {
         fail(error);
       }

@@ -1,5 +1,6 @@
 // What the parts of one running gateway share.
 import type { Logger } from "pino";
+import type { Game } from "../game.ts";
 import type { IceSource } from "../ice.ts";
 import type { ServerLimits } from "../limits.ts";
 import type { AddressGuesses } from "../rates.ts";
@@ -8,7 +9,7 @@ import type { Store } from "../store/store.ts";
 import type { Rooms } from "./rooms.ts";
 import type { Session } from "./session.ts";
 
-export interface Context {
+export interface Context extends Game {
   readonly store: Store;
   readonly limits: ServerLimits;
   readonly log: Logger;
@@ -21,6 +22,8 @@ export interface Context {
   readonly rooms: Rooms;
   /** The sessions that this server holds, by client id. */
   readonly sessions: Map<string, Session>;
+  /** The same sessions, by player id, if that is not the client id. */
+  readonly signedIn: Map<string, Set<Session>>;
   readonly guesses: AddressGuesses;
   /** Once the server is closing, nothing more is written to the store. */
   closed: boolean;

@@ -24,14 +24,22 @@ export class Gateway {
     WebSocket: ExplainingSocket,
   });
 
-  constructor(parts: Pick<Context, "store" | "limits" | "log" | "ice" | "quotas" | "loopback">) {
+  constructor(parts: Omit<Context, "rooms" | "sessions" | "signedIn" | "guesses" | "bandwidth" | "closed">) {
     this.context = {
       ...parts,
       rooms: new Rooms(parts.store),
       sessions: new Map(),
+      signedIn: new Map(),
       guesses: new AddressGuesses(parts.limits.addressGuessesPerMinute),
       bandwidth: new Budget(parts.quotas.bytesPerSecond),
       closed: false,
+    };
+    parts.store.directory.onInvitation = ({ game }, playerId, invitation) => {
+      const { sessions, signedIn } = this.context;
+      for (const session of signedIn.get(playerId) ?? [sessions.get(playerId)]) {
+        const invited = session?.identity.playerId === playerId && session.identity.game === game;
+        if (invited) session.wire?.sendOptional({ type: "invitation", invitation });
+      }
     };
     // Timers run before sockets are read: after a stall, let the pongs that are waiting in before judging anyone.
     this.heartbeat = setInterval(() => setImmediate(() => this.beat()), parts.limits.heartbeatMs);

@@ -1,8 +1,10 @@
 // Answers a hello with a new session, or with the one that it resumes.
 import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { playerInfo } from "../operator/info.ts";
 import { digest, matchesDigest, randomId, randomSecret } from "../secrets.ts";
-import type { SessionRecord } from "../store/store.ts";
+import type { Identity, SessionRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
+import { text } from "./fields.ts";
 import type { CheckedHello } from "./parse.ts";
 import { Session, sessionExpired } from "./session.ts";
 import type { Wire } from "./wire.ts";
@@ -18,10 +20,27 @@ async function begin(context: Context, wire: Wire, hello: CheckedHello): Promise
   const { game = "", version = "", name = "", relay = "auto" } = hello;
   const id = randomId();
   const secret = randomSecret();
-  const record = { profile: { id, game, version, name, relay }, secretDigest: digest(id, secret), lobbies: [] };
+  const guest = { id, playerId: id, game, version, name, relay, claims: null, expiresAt: null };
+  const identity = await vet(context, wire, await context.authenticator.identify(guest, hello.token));
+  const record = { identity, secretDigest: digest(id, secret), lobbies: [] };
   return open(context, record, async (session) => {
     await context.store.createSession(record, session);
     await session.attach(wire, secret);
+    void context.operator.tell("connect", () => ({ player: playerInfo(identity) }));
+  });
+}
+
+async function vet({ operator }: Context, wire: Wire, identity: Identity): Promise<Identity> {
+  const hook = operator.before.connect;
+  if (!hook) return identity;
+  return operator.run("before.connect hook", async (signal) => {
+    const changes = await hook({
+      player: playerInfo(identity),
+      request: { name: identity.name },
+      address: wire.remoteAddress,
+      signal,
+    });
+    return { ...identity, name: text.parse(changes?.name ?? identity.name) };
   });
 }
 

@@ -1,8 +1,10 @@
 // A room is this server's end of one lobby: it follows the lobby in the store, and passes updates, signals and
 // packets to the members that are connected here.
 import { encode } from "../../src/protocol/codec.ts";
-import type { LobbyView, ServerMessage } from "../../src/protocol/messages.ts";
-import { type Change, findMember, type Lobby, viewLobby } from "../lobby/state.ts";
+import type { ServerMessage } from "../../src/protocol/messages.ts";
+import type { LobbyView } from "../../src/protocol/views.ts";
+import { type Change, findMember, type Lobby } from "../lobby/state.ts";
+import { viewLobby } from "../lobby/view.ts";
 import type { Envelope, LobbyListener, Store } from "../store/store.ts";
 import type { Wire } from "./wire.ts";
 
@@ -12,12 +14,15 @@ const HOST_PROBE_SHARE = 0.6;
 export interface Occupant {
   readonly id: string;
   readonly wire: Wire | undefined;
+  /** It is no longer a member. */
+  removed(room: Room): void;
 }
 
 export class Room implements LobbyListener {
   readonly id: string;
   private readonly store: Store;
-  private lobby: Lobby | undefined;
+  /** Its latest state. */
+  lobby: Lobby | undefined;
   private readonly occupants = new Map<number, Occupant>();
   private readonly seats = new Map<Occupant, number>();
 
@@ -48,17 +53,13 @@ export class Room implements LobbyListener {
     return this.seats.get(occupant);
   }
 
-  get code(): string | undefined {
-    return this.lobby?.code;
-  }
-
   hasMember(id: string): boolean {
     return this.lobby !== undefined && findMember(this.lobby, id) !== undefined;
   }
 
   forward(kind: Envelope["kind"], sender: Occupant, to: number, body: Uint8Array): void {
     const from = this.seats.get(sender);
-    if (from === undefined || from === to) return;
+    if (from === undefined || from === to || !this.lobby?.peerLinks) return;
     const envelope = { kind, from, to, body };
     if (this.occupants.has(to)) this.routed(envelope);
     else if (this.lobby?.members.some((member) => member.seat === to)) this.store.route(this.id, envelope);
@@ -67,7 +68,7 @@ export class Room implements LobbyListener {
   routed({ kind, from, to, body }: Envelope): void {
     const wire = this.occupants.get(to)?.wire;
     if (kind === "packet") wire?.sendPacket(this.id, from, body);
-    else if (kind === "signal") wire?.sendSignal(this.id, from, body);
+    else if (kind === "signal") wire?.sendOptional({ type: "signal", lobby: this.id, seat: from, body });
     else if (this.lobby) wire?.probe(this.lobby.hostTimeoutMs * HOST_PROBE_SHARE);
   }
 
@@ -80,9 +81,12 @@ export class Room implements LobbyListener {
     this.lobby = lobby;
     if (events.length === 0) return;
     const update = encode({ type: "update", lobby: this.id, revision: lobby.revision, events } satisfies ServerMessage);
+    const anyoneLeft = events.some(({ type }) => type === "leave" || type === "close");
     for (const occupant of this.occupants.values()) {
       occupant.wire?.sendEncoded(update);
-      if (!findMember(lobby, occupant.id)) this.dismiss(occupant);
+      if (!anyoneLeft || findMember(lobby, occupant.id)) continue;
+      this.dismiss(occupant);
+      occupant.removed(this);
     }
   }
 }

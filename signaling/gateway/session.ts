@@ -1,11 +1,11 @@
 // A client's identity and seats, which outlive any one connection. Its async methods run inside `queue`.
 import { PeerlaneError } from "../../src/protocol/errors.ts";
-import { type LeaveReason, PROTOCOL_VERSION } from "../../src/protocol/messages.ts";
+import { PROTOCOL_VERSION } from "../../src/protocol/messages.ts";
+import type { LeaveReason } from "../../src/protocol/views.ts";
 import { listRegions } from "../ice.ts";
-import type { Profile } from "../lobby/state.ts";
 import { Bucket } from "../rates.ts";
 import { Budget } from "../relay/quotas.ts";
-import type { SessionHolder, SessionRecord } from "../store/store.ts";
+import type { Identity, SessionHolder, SessionRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import type { Occupant, Room } from "./rooms.ts";
 import { Serial } from "./serial.ts";
@@ -17,11 +17,13 @@ export function sessionExpired(): PeerlaneError {
 
 export class Session implements Occupant, SessionHolder {
   readonly id: string;
-  readonly profile: Profile;
+  identity: Identity;
+  /** Its calls of the operator's functions that are still running. */
+  calls = 0;
   readonly secretDigest: string;
   readonly queue = new Serial();
   readonly rooms = new Map<string, Room>();
-  readonly rates: Record<"request" | "signal" | "packet" | "guess", Bucket>;
+  readonly rates: Record<"request" | "signal" | "packet" | "guess" | "chat" | "search", Bucket>;
   private readonly bandwidth: Budget;
   /** Set from the welcome until the connection drops or is replaced. */
   wire: Wire | undefined;
@@ -29,19 +31,24 @@ export class Session implements Occupant, SessionHolder {
   private expiry: NodeJS.Timeout | undefined;
   private over = false;
 
-  constructor(context: Context, { profile, secretDigest }: SessionRecord) {
+  constructor(context: Context, { identity, secretDigest }: SessionRecord) {
     this.context = context;
-    this.id = profile.id;
-    this.profile = profile;
+    this.id = identity.id;
+    this.identity = identity;
     this.secretDigest = secretDigest;
     this.rates = {
       request: Bucket.perSecond(context.limits.requestsPerSecond),
       signal: Bucket.perSecond(context.limits.signalsPerSecond),
       packet: Bucket.perSecond(context.limits.packetsPerSecond),
+      chat: Bucket.perMinute(context.limits.chatsPerMinute),
+      search: Bucket.perSecond(context.limits.searchesPerSecond),
       guess: Bucket.perMinute(context.limits.guessesPerMinute),
     };
     this.bandwidth = new Budget(context.quotas.bytesPerSecondPerUser);
     context.sessions.set(this.id, this);
+    const { playerId } = identity;
+    if (playerId !== this.id)
+      context.signedIn.set(playerId, (context.signedIn.get(playerId) ?? new Set<Session>()).add(this));
   }
 
   /** Makes `wire` this session's connection, in place of any other, and welcomes it. */
@@ -61,6 +68,7 @@ export class Session implements Occupant, SessionHolder {
       type: "welcome",
       protocol: PROTOCOL_VERSION,
       id: this.id,
+      playerId: this.identity.playerId,
       secret,
       instance: store.instance,
       loopback,
@@ -91,8 +99,19 @@ export class Session implements Occupant, SessionHolder {
     const lobbies = [...this.rooms.keys()];
     await this.dispose();
     if (!(await store.deleteSession(this.id, this))) return;
-    for (const lobby of lobbies) await store.apply(lobby, { type: "leave", id: this.id, reason });
+    for (const lobby of lobbies) await this.context.lobbies.apply(lobby, { type: "leave", id: this.id, reason });
     log.debug({ client: this.id, reason }, "session ended");
+  }
+
+  async setIdentity(identity: Identity): Promise<void> {
+    if (!(await this.context.store.updateSession(this.id, this, { identity }))) throw sessionExpired();
+    this.identity = identity;
+  }
+
+  removed(room: Room): void {
+    // By its turn the client may have left properly, or have joined again.
+    const stale = (): boolean => this.rooms.get(room.id) === room && !room.hasMember(this.id) && !this.context.closed;
+    this.inBackground(this.queue.run(() => (stale() ? this.unfollow(room) : undefined)));
   }
 
   displaced(): void {
@@ -106,6 +125,8 @@ export class Session implements Occupant, SessionHolder {
     this.wire = undefined;
     this.cancelExpiry();
     if (this.context.sessions.get(this.id) === this) this.context.sessions.delete(this.id);
+    const siblings = this.context.signedIn.get(this.identity.playerId);
+    if (siblings?.delete(this) && siblings.size === 0) this.context.signedIn.delete(this.identity.playerId);
     await Promise.all([...this.rooms.values()].map((room) => this.release(room)));
   }
 
@@ -121,7 +142,7 @@ export class Session implements Occupant, SessionHolder {
 
   async unfollow(room: Room): Promise<void> {
     await this.release(room);
-    await this.context.store.setSessionLobbies(this.id, this, [...this.rooms.keys()]);
+    await this.context.store.updateSession(this.id, this, { lobbies: [...this.rooms.keys()] });
   }
 
   /** Notes in the store that the client may be about to get a seat, so that whoever ends the session frees it. */
@@ -132,7 +153,7 @@ export class Session implements Occupant, SessionHolder {
       const message = `A client may be in at most ${limits.lobbiesPerClient} lobbies at once. Leave one first.`;
       throw new PeerlaneError("rate_limited", message);
     }
-    if (!(await store.setSessionLobbies(this.id, this, [...this.rooms.keys(), lobby]))) throw sessionExpired();
+    if (!(await store.updateSession(this.id, this, { lobbies: [...this.rooms.keys(), lobby] }))) throw sessionExpired();
   }
 
   private async release(room: Room): Promise<void> {
@@ -142,7 +163,7 @@ export class Session implements Occupant, SessionHolder {
 
   private async announce(connected: boolean): Promise<void> {
     for (const room of this.rooms.values()) {
-      await this.context.store.apply(room.id, { type: "presence", id: this.id, connected });
+      await this.context.lobbies.apply(room.id, { type: "presence", id: this.id, connected });
       if (!room.hasMember(this.id)) await this.unfollow(room);
     }
   }

@@ -54,9 +54,9 @@ export class Wire {
     else if (this.ws.readyState === WebSocket.OPEN) this.drop();
   }
 
-  /** Dropped well before the cut-off, or one member could get another cut off by flooding it with signals. */
-  sendSignal(lobby: string, seat: number, body: Uint8Array): void {
-    if (this.hasRoom(this.limits.backlogBytes / 2)) this.ws.send(encode({ type: "signal", lobby, seat, body }));
+  /** Dropped well before the cut-off, or one player could get another cut off by flooding it with these. */
+  sendOptional(message: ServerMessage): void {
+    if (this.hasRoom(this.limits.backlogBytes / 2)) this.ws.send(encode(message));
   }
 
   sendPacket(lobby: string, seat: number, packet: Uint8Array): void {

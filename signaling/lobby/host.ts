@@ -1,34 +1,40 @@
 // The server's part in choosing a host: it counts what members report, and replaces a host that leaves.
 // docs/host-migration.md gives the rules.
-import type { HostReport, LobbyEvent } from "../../src/protocol/messages.ts";
+
 import { isPlausibleTerm, mayHostIn, serverTermAfter } from "../../src/protocol/terms.ts";
-import { type Change, changeMember, findMember, type Lobby, type Member, type Outcome, refuse } from "./state.ts";
+import type { HostReport, LobbyEvent } from "../../src/protocol/views.ts";
+import {
+  become,
+  type Change,
+  changeMember,
+  findMember,
+  type Lobby,
+  type Member,
+  NO_SUCH_MEMBER,
+  type Outcome,
+  refuse,
+} from "./state.ts";
 
-export type HostCommand =
-  | { type: "report"; id: string; report: HostReport | null }
-  | { type: "succession"; id: string; seats: readonly number[] }
-  | { type: "handover"; id: string; to: string };
+export function report(lobby: Lobby, command: { report: HostReport | null }, member: Member): Outcome {
+  const report = command.report && isPlausibleTerm(command.report.term, lobby.host.term) ? command.report : null;
+  return become(changeMember(lobby, member, { report }));
+}
 
-export function runHostCommand(lobby: Lobby, command: HostCommand): Outcome {
-  const member = findMember(lobby, command.id);
-  if (!member) return refuse("forbidden", "You are not in this lobby.");
-  if (command.type === "report") {
-    const report = command.report && isPlausibleTerm(command.report.term, lobby.host.term) ? command.report : null;
-    return { lobby: changeMember(lobby, member, { report }), events: [] };
-  }
-  if (member.seat !== lobby.host.seat)
-    return refuse("forbidden", "Only the host can do that, and you are not the host.");
-  if (command.type === "succession") return { lobby: { ...lobby, succession: command.seats }, events: [] };
+export function succession(lobby: Lobby, { seats }: { seats: readonly number[] }): Outcome {
+  return become(lobby, { succession: seats });
+}
+
+export function handover(lobby: Lobby, { to }: { to: string }, host: Member): Outcome {
   if (lobby.hostPolicy !== "best") return refuse("forbidden", 'Handing over needs hostPolicy "best".');
-  const heir = findMember(lobby, command.to);
-  if (!heir) return refuse("member_not_found", "That member is not in the lobby.");
+  const heir = findMember(lobby, to);
+  if (!heir) return NO_SUCH_MEMBER;
   if (!heir.canHost) return refuse("invalid_argument", "That member joined with canHost: false. Choose another.");
-  return heir === member ? { lobby, events: [] } : appoint(lobby, heir, nextTerm(lobby));
+  return heir === host ? become(lobby) : appoint(lobby, heir, nextTerm(lobby));
 }
 
 /** Names a new host if the lobby, as it is now, calls for one. */
 export function settleHost({ lobby, events }: Change): Change {
-  const change = lobby.hostPolicy === "fixed" ? undefined : decide(lobby);
+  const change = lobby.hostPolicy === "fixed" && lobby.host.term > 0 ? undefined : decide(lobby);
   return change ? { lobby: change.lobby, events: [...events, ...change.events] } : { lobby, events };
 }
 

@@ -1,137 +1,132 @@
-// The only way a lobby changes: a pure function from (state, command) to (state, events). No clock, no I/O.
-import type { HostPolicy, LeaveReason, LobbyEvent, Topology, WireError } from "../../src/protocol/messages.ts";
-import { type HostCommand, runHostCommand, settleHost } from "./host.ts";
+// The only way a lobby changes: a pure function from (state, command, time) to (state, events). No clock, no I/O.
+import { ban, decline, invite, kick, transfer, unban, uninvite } from "./access.ts";
+import { expire } from "./expiry.ts";
+import { handover, report, settleHost, succession } from "./host.ts";
+import { close, join, leave, NOT_FOUND, presence } from "./membership.ts";
+import { loaded, playAgain, ready, result, settlePhase, start } from "./phases.ts";
+import { chat, setCode, setMemberData, update } from "./settings.ts";
 import {
+  become,
   type Change,
   changeMember,
-  type EncodedData,
-  type Entrant,
   findMember,
+  isOver,
   type Lobby,
   type Member,
   type Outcome,
-  seniorMember,
-  viewMember,
+  type Refusal,
+  refuse,
 } from "./state.ts";
+import {
+  answerBackfill,
+  assign,
+  backfill,
+  claim,
+  propose,
+  queue,
+  release,
+  settleTickets,
+  stopBackfill,
+  unqueue,
+  unreserve,
+} from "./tickets.ts";
+import { factEvents } from "./view.ts";
 
-const DEFAULT_MAX_MEMBERS = 8;
-const DEFAULT_HOST_TIMEOUT_MS = 2000;
-
-export type Command =
-  | HostCommand
-  | { type: "join"; client: Entrant; passwordDigest: string | null; data: EncodedData }
-  /** With a `seat`, only that membership ends; without, whichever the client has. */
-  | { type: "leave"; id: string; seat?: number; reason: LeaveReason }
-  | { type: "presence"; id: string; connected: boolean };
-
-export interface LobbySettings {
-  id: string;
-  code: string;
-  maxMembers?: number;
-  topology?: Topology;
-  hostPolicy?: HostPolicy;
-  hostTimeoutMs?: number;
-  passwordDigest: string | null;
-  data: EncodedData;
-}
-
-/** Also the answer for a lobby of another game, so that one game's players learn nothing about another's. */
-export const NOT_FOUND: WireError = {
-  code: "lobby_not_found",
-  message: "No lobby of this game has that code or id. Check it; a lobby ends when its last member leaves.",
+/** Who may give each command. Those of the server are never a client's own words. */
+const RULES = {
+  server: {
+    join,
+    leave,
+    presence,
+    decline,
+    close,
+    claim,
+    release,
+    assign,
+    propose,
+    unreserve,
+    tick: (lobby: Lobby) => become(lobby),
+  },
+  member: { setMemberData, ready, chat, loaded, result, invite, uninvite, unqueue, report },
+  owner: { update, setCode, kick, ban, unban, transfer, start, playAgain, queue },
+  host: { succession, handover, backfill, stopBackfill, answerBackfill },
 };
 
-export function newLobby(creator: Entrant, settings: LobbySettings): Lobby {
-  return {
-    ...settings,
-    maxMembers: settings.maxMembers ?? DEFAULT_MAX_MEMBERS,
-    game: creator.game,
-    version: creator.version,
-    revision: 1,
-    owner: creator.id,
-    topology: settings.topology ?? "mesh",
-    hostPolicy: settings.hostPolicy ?? "best",
-    hostTimeoutMs: settings.hostTimeoutMs ?? DEFAULT_HOST_TIMEOUT_MS,
-    host: { id: creator.id, seat: 1, term: 1 },
-    succession: [],
-    nextSeat: 2,
-    members: [newMember(creator, 1, null)],
-  };
+type Role = keyof typeof RULES;
+type Rule = (lobby: Lobby, command: Command, member: Member | undefined, now: number) => Outcome;
+type CommandsOf<Rules> = {
+  [Type in keyof Rules]: { type: Type } & (Rules[Type] extends (
+    lobby: Lobby,
+    command: infer Fields,
+    ...rest: never[]
+  ) => unknown
+    ? Fields
+    : never);
+}[keyof Rules];
+
+interface Sender<Id> {
+  id: Id;
+  /** The number of the client's request. */
+  request?: number;
+  ifRevision?: number;
 }
 
-export function applyCommand(lobby: Lobby | undefined, command: Command): Outcome {
-  if (!lobby || lobby.members.length === 0) return { error: NOT_FOUND };
-  const outcome = run(lobby, command);
-  if ("error" in outcome || outcome.lobby === lobby) return outcome;
-  const change = settleHost(outcome);
-  return change.events.length === 0 ? change : { ...change, lobby: { ...change.lobby, revision: lobby.revision + 1 } };
+/** An owner's command with a null `id` is the server operator's. */
+export type Command =
+  | CommandsOf<typeof RULES.server>
+  | (CommandsOf<typeof RULES.member & typeof RULES.host> & Sender<string>)
+  | (CommandsOf<typeof RULES.owner> & Sender<string | null>);
+
+/** `before` is the state that the command met. */
+export type Applied = (Change & { before: Lobby }) | Refusal;
+
+const BY_TYPE = new Map(
+  Object.entries(RULES).flatMap(([role, rules]) =>
+    Object.entries(rules).map(([type, rule]) => [type, { role: role as Role, rule: rule as Rule }] as const),
+  ),
+);
+
+/** These say nothing of whether anyone is using the lobby. */
+const BACKGROUND = new Set<Command["type"]>(["presence", "report", "succession", "tick", "decline"]);
+/** As many as a client is likely to have unanswered when its connection drops. */
+const REMEMBERED_REQUESTS = 32;
+
+export function applyCommand(before: Lobby | undefined, command: Command, now = 0): Applied {
+  if (!before || isOver(before)) return NOT_FOUND;
+  const expired = expire(before, now);
+  if (isOver(expired.lobby)) return command.type === "tick" ? finish(before, expired, now) : NOT_FOUND;
+  const outcome = run(expired.lobby, command, now);
+  if ("error" in outcome) return outcome;
+  if (outcome.lobby === before) return { before, lobby: before, events: [] };
+  const active = outcome.lobby !== expired.lobby && !BACKGROUND.has(command.type);
+  return finish(before, active ? { ...outcome, lobby: { ...outcome.lobby, activeAt: now } } : outcome, now);
 }
 
-function run(lobby: Lobby, command: Command): Outcome {
-  switch (command.type) {
-    case "join":
-      return join(lobby, command);
-    case "leave":
-      return leave(lobby, command);
-    case "presence":
-      return presence(lobby, command);
-    default:
-      return runHostCommand(lobby, command);
-  }
-}
-
-function join(lobby: Lobby, { client, passwordDigest, data }: Command & { type: "join" }): Outcome {
-  if (findMember(lobby, client.id)) return { lobby, events: [] };
-  if (client.game !== lobby.game) return { error: NOT_FOUND };
-  if (client.version !== lobby.version) {
-    const versions = `The lobby runs version ${quote(lobby.version)} of the game and you run ${quote(client.version)}.`;
-    return { error: { code: "version_mismatch", message: `${versions} Use the same version.` } };
-  }
-  if (lobby.passwordDigest !== null && passwordDigest !== lobby.passwordDigest) {
-    const cause = passwordDigest === null ? "This lobby needs a password." : "The password is wrong.";
-    return { error: { code: "wrong_password", message: `${cause} Ask the lobby's owner for it.` } };
-  }
-  if (lobby.members.length >= lobby.maxMembers) {
-    const message = `The lobby is full (${lobby.members.length} of ${lobby.maxMembers}). Try again when someone leaves.`;
-    return { error: { code: "lobby_full", message } };
-  }
-  const member = newMember(client, lobby.nextSeat, data);
-  return {
-    lobby: { ...lobby, nextSeat: lobby.nextSeat + 1, members: [...lobby.members, member] },
-    events: [{ type: "join", member: viewMember(member) }],
-  };
-}
-
-function leave(before: Lobby, { id, seat, reason }: Command & { type: "leave" }): Change {
-  const member = findMember(before, id);
-  if (!member || (seat !== undefined && seat !== member.seat)) return { lobby: before, events: [] };
-  let lobby: Lobby = { ...before, members: before.members.filter((other) => other !== member) };
-  const events: LobbyEvent[] = [{ type: "leave", id, reason }];
-  const heir = lobby.owner === id && seniorMember(lobby.members);
-  if (heir) {
-    lobby = { ...lobby, owner: heir.id };
-    events.push({ type: "owner", id: heir.id });
-  }
-  return { lobby, events };
-}
-
-function presence(lobby: Lobby, { id, connected }: Command & { type: "presence" }): Change {
+function run(lobby: Lobby, command: Command, now: number): Outcome {
+  const { role, rule } = BY_TYPE.get(command.type) as { role: Role; rule: Rule };
+  if (role === "server") return rule(lobby, command, undefined, now);
+  const { id, request, ifRevision = lobby.revision } = command as Sender<string | null>;
   const member = findMember(lobby, id);
-  if (!member || (member.connected === connected && !member.report)) return { lobby, events: [] };
-  // A report holds for one connection: a client that resumes says again what still stands.
-  const events: LobbyEvent[] = member.connected === connected ? [] : [{ type: "presence", id, connected }];
-  return { lobby: changeMember(lobby, member, { connected, report: null }), events };
+  if (request !== undefined && member?.applied.includes(request)) return become(lobby);
+  if (id !== null) {
+    if (!member) return NOT_FOUND;
+    if (role === "owner" && id !== lobby.owner) return refuse("forbidden", "Only the lobby's owner can do that.");
+    if (role === "host" && member.seat !== lobby.host.seat) return refuse("forbidden", "Only the host can do that.");
+  }
+  if (ifRevision !== lobby.revision) {
+    return refuse("conflict", `The lobby is at revision ${lobby.revision}, not ${ifRevision}. Look again, and retry.`);
+  }
+  const outcome = rule(lobby, command, member, now);
+  const sender = "error" in outcome || outcome.lobby === lobby ? undefined : findMember(outcome.lobby, id);
+  if ("error" in outcome || !sender || request === undefined) return outcome;
+  const applied = [...sender.applied, request].slice(-REMEMBERED_REQUESTS);
+  return { ...outcome, lobby: changeMember(outcome.lobby, sender, { applied }) };
 }
 
-function newMember(
-  { id, name, relay, features = [], canHost = true }: Entrant,
-  seat: number,
-  data: EncodedData,
-): Member {
-  return { id, seat, name, relay, features, canHost, data, connected: true, report: null };
-}
-
-/** The text is another player's, and the message may end up in a terminal. */
-function quote(text: string): string {
-  return `"${text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, "?")}"`;
+/** Draws the consequences of a change, whatever caused it. */
+function finish(before: Lobby, change: Change, now: number): Applied {
+  const membersChanged = change.events.some(({ type }) => type === "join" || type === "leave" || type === "close");
+  const settled = settleTickets(settlePhase(before, change.lobby, membersChanged, now), membersChanged);
+  const { lobby, events } = settleHost({ lobby: settled, events: [...change.events, ...factEvents(before, settled)] });
+  return { before, events, lobby: events.length > 0 ? { ...lobby, revision: before.revision + 1 } : lobby };
 }

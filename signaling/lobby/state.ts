@@ -1,25 +1,29 @@
-// A lobby as the store keeps it, and the view of it that members get.
-import { decode } from "../../src/protocol/codec.ts";
+// A lobby as the store keeps it: plain data, which only the rules change.
 import type { ErrorCode } from "../../src/protocol/errors.ts";
+import type { WireError } from "../../src/protocol/messages.ts";
+import type { Latencies } from "../../src/protocol/requests.ts";
 import type {
-  Data,
+  ChatMessage,
   HostPolicy,
   HostReport,
   HostView,
+  InvitationView,
   LobbyEvent,
-  LobbyView,
-  MemberView,
+  Phase,
+  ProposalView,
   RelayMode,
   Topology,
-  WireError,
-} from "../../src/protocol/messages.ts";
+  Visibility,
+} from "../../src/protocol/views.ts";
 
-/** Free-form data stays encoded: decoded, a few kilobytes of empty maps would take fifty times the memory. */
+/** Free-form values stay encoded: decoded, a few kilobytes of empty maps would take fifty times the memory. */
 export type EncodedData = Uint8Array | null;
 
-/** What a client said about itself in its `hello`. */
+/** Who a client is, from its `hello` and its token. */
 export interface Profile {
   readonly id: string;
+  /** The same in every session of a player who signs in. A guest's is its `id`. */
+  readonly playerId: string;
   readonly game: string;
   readonly version: string;
   readonly name: string;
@@ -29,42 +33,127 @@ export interface Profile {
 /** What a client brings to one lobby. */
 export interface Entrant extends Profile {
   readonly features?: readonly string[];
+  readonly latencies?: Latencies;
   readonly canHost?: boolean;
 }
 
 export interface Member {
   readonly id: string;
+  readonly playerId: string;
   readonly seat: number;
   readonly name: string;
   readonly relay: RelayMode;
   readonly features: readonly string[];
+  readonly latencies: Latencies | null;
   readonly data: EncodedData;
   readonly connected: boolean;
   readonly canHost: boolean;
   /** How this member's view of the host differs from the record. */
   readonly report: HostReport | null;
+  readonly team: number | null;
+  readonly ready: boolean;
+  readonly loaded: boolean;
+  readonly result: EncodedData;
+  /** The numbers of its latest requests that changed the lobby, so that a repeat of one changes nothing. */
+  readonly applied: readonly number[];
+}
+
+export interface Invitation extends Omit<InvitationView, "lobbyId"> {
+  readonly playerId: string;
+}
+
+/** A seat that is kept for one client. */
+export interface Reservation {
+  readonly id: string;
+  readonly team: number;
+  readonly expiresAt: number;
+}
+
+/** What a party waits for, or what a match is looking for. */
+export interface Wish {
+  readonly queue: string;
+  /** The values of the queue's attributes, as text that is equal when they are. */
+  readonly attributes: string;
+  readonly skill: number;
+}
+
+export interface Ticket extends Wish {
+  readonly id: string;
+  readonly since: number;
+  /** While matchmaking is placing the ticket, nothing else may: who is, and until when. */
+  readonly claim: { readonly by: string; readonly until: number } | null;
+}
+
+export interface Proposal {
+  readonly view: ProposalView;
+  /** For each of the view's tickets, its party's lobby and clients. */
+  readonly parties: readonly { readonly lobby: string; readonly clients: readonly string[] }[];
+  readonly expiresAt: number;
+}
+
+export interface Backfill extends Wish {
+  readonly since: number;
+  /** The latest tickets that the host turned down, which are not offered again. */
+  readonly refused: readonly string[];
 }
 
 export interface Lobby {
   readonly id: string;
-  readonly code: string;
   readonly game: string;
   readonly version: string;
+  readonly createdAt: number;
   readonly revision: number;
-  readonly maxMembers: number;
+
+  /** Empty while revoked. */
+  readonly code: string;
+  /** The digest of the secret by which `joinOrCreateLobby` finds it. */
+  readonly alias: string | null;
+  /** Once a code has been withdrawn, knowing the id of an unlisted lobby must not stand in for it. */
+  readonly idAdmits: boolean;
+  readonly visibility: Visibility;
+  readonly locked: boolean;
   readonly passwordDigest: string | null;
+  readonly banned: readonly string[];
+  readonly invitations: readonly Invitation[];
+  readonly reservations: readonly Reservation[];
+
+  readonly maxMembers: number;
+  readonly region: string | null;
   readonly data: EncodedData;
+  readonly chat: readonly ChatMessage[];
+  readonly idleTimeoutMs: number | null;
+  readonly activeAt: number;
+  /** It stays until then even with nobody in it. */
+  readonly keepUntil: number | null;
+
+  /** In order of seat. */
+  readonly members: readonly Member[];
+  readonly nextSeat: number;
+  /** Empty while nobody is in the lobby. */
   readonly owner: string;
+
+  readonly peerLinks: boolean;
   readonly topology: Topology;
   readonly hostPolicy: HostPolicy;
   readonly hostTimeoutMs: number;
-  /** May name a member that has left, if nobody could take over. */
+  /** May name a member that has left, if nobody could take over. Term 0 means that there has been no host yet. */
   readonly host: HostView;
   /** The seats that the host has named to follow it. */
   readonly succession: readonly number[];
-  readonly nextSeat: number;
-  /** In order of seat. A lobby whose last member left is over. */
-  readonly members: readonly Member[];
+
+  readonly resetReadyOn: readonly ("members" | "settings")[];
+  readonly phase: Phase;
+  readonly round: number;
+  readonly loadDeadline: number | null;
+  readonly outcome: { readonly disputed: boolean; readonly result: EncodedData } | null;
+
+  /** As a party. */
+  readonly ticket: Ticket | null;
+  readonly match: { readonly id: string; readonly team: number } | null;
+  /** As a match: what matchmaking made it for, and whether it wants more players. */
+  readonly origin: Wish | null;
+  readonly backfill: Backfill | null;
+  readonly proposal: Proposal | null;
 }
 
 /** If nothing changed, `lobby` is the same object. Only a change with events raises the revision. */
@@ -73,17 +162,28 @@ export interface Change {
   events: LobbyEvent[];
 }
 
-export type Outcome = Change | { error: WireError };
+export interface Refusal {
+  error: WireError;
+}
 
-export function refuse(code: ErrorCode, message: string): Outcome {
+export type Outcome = Change | Refusal;
+
+export function refuse(code: ErrorCode, message: string): Refusal {
   return { error: { code, message } };
+}
+
+export const NO_SUCH_MEMBER = refuse("member_not_found", "That member is not in the lobby. Check lobby.members.");
+
+/** A change whose events, if any, follow from comparing the two states. */
+export function become(lobby: Lobby, changes?: Partial<Lobby>): Change {
+  return { lobby: changes ? { ...lobby, ...changes } : lobby, events: [] };
 }
 
 export function changeMember(lobby: Lobby, member: Member, changes: Partial<Member>): Lobby {
   return { ...lobby, members: lobby.members.map((other) => (other === member ? { ...member, ...changes } : other)) };
 }
 
-export function findMember(lobby: Lobby, id: string): Member | undefined {
+export function findMember(lobby: Lobby, id: string | null): Member | undefined {
   return lobby.members.find((member) => member.id === id);
 }
 
@@ -92,16 +192,11 @@ export function seniorMember(members: readonly Member[]): Member | undefined {
   return members.find((member) => member.connected) ?? members[0];
 }
 
-export function viewLobby(lobby: Lobby): LobbyView {
-  const { id, code, revision, maxMembers, owner, topology, hostPolicy, hostTimeoutMs, host, succession } = lobby;
-  const settings = { maxMembers, topology, hostPolicy, hostTimeoutMs, data: viewData(lobby.data) };
-  return { id, code, revision, ...settings, owner, host, succession, members: lobby.members.map(viewMember) };
+export function freeSlots(lobby: Lobby): number {
+  return lobby.maxMembers - lobby.members.length - lobby.reservations.length;
 }
 
-export function viewMember({ id, seat, name, data, connected, relay, features, canHost }: Member): MemberView {
-  return { id, seat, name, data: viewData(data), connected, relay, features, canHost };
-}
-
-function viewData(data: EncodedData): Data {
-  return data ? (decode(data) as Data) : {};
+/** A lobby that is over is removed from the store. */
+export function isOver(lobby: Lobby): boolean {
+  return lobby.members.length === 0 && lobby.reservations.length === 0 && lobby.keepUntil === null;
 }

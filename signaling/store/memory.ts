@@ -1,17 +1,20 @@
 // The default store: maps in this process. No method awaits, which is what makes each of them atomic.
-import { applyCommand, type Command } from "../lobby/rules.ts";
-import type { Lobby, Outcome } from "../lobby/state.ts";
+import { Directory } from "../directory/directory.ts";
+import { entryOf } from "../directory/entry.ts";
+import { type Applied, applyCommand, type Command } from "../lobby/rules.ts";
+import { isOver, type Lobby } from "../lobby/state.ts";
 import { randomId } from "../secrets.ts";
 import type { Envelope, LobbyListener, SessionHolder, SessionRecord, Store } from "./store.ts";
 
 export class MemoryStore implements Store {
   readonly instance = randomId();
+  readonly directory = new Directory();
   private readonly sessions = new Map<string, { record: SessionRecord; holder: SessionHolder }>();
   private readonly lobbies = new Map<string, { lobby: Lobby; listeners: Set<LobbyListener> }>();
   private readonly codes = new Map<string, string>();
 
   async createSession(record: SessionRecord, holder: SessionHolder): Promise<void> {
-    this.sessions.set(record.profile.id, { record, holder });
+    this.sessions.set(record.identity.id, { record, holder });
   }
 
   async getSession(id: string): Promise<SessionRecord | undefined> {
@@ -27,10 +30,10 @@ export class MemoryStore implements Store {
     return entry.record;
   }
 
-  async setSessionLobbies(id: string, holder: SessionHolder, lobbies: readonly string[]): Promise<boolean> {
+  async updateSession(id: string, holder: SessionHolder, changes: Partial<SessionRecord>): Promise<boolean> {
     const entry = this.sessions.get(id);
     if (entry?.holder !== holder) return false;
-    entry.record = { ...entry.record, lobbies };
+    entry.record = { ...entry.record, ...changes };
     return true;
   }
 
@@ -38,11 +41,13 @@ export class MemoryStore implements Store {
     return this.sessions.get(id)?.holder === holder && this.sessions.delete(id);
   }
 
-  async createLobby(lobby: Lobby): Promise<"created" | "exists" | "code_taken"> {
+  async createLobby(lobby: Lobby): Promise<"created" | "exists" | "code_taken" | "alias_taken"> {
     if (this.lobbies.has(lobby.id)) return "exists";
+    if (lobby.alias && this.codes.has(lobby.alias)) return "alias_taken";
     if (this.codes.has(lobby.code)) return "code_taken";
     this.lobbies.set(lobby.id, { lobby, listeners: new Set() });
-    this.codes.set(lobby.code, lobby.id);
+    for (const code of [lobby.code, lobby.alias]) if (code) this.codes.set(code, lobby.id);
+    this.directory.set(lobby.id, entryOf(lobby));
     return "created";
   }
 
@@ -54,16 +59,27 @@ export class MemoryStore implements Store {
     return this.codes.get(code);
   }
 
-  async apply(id: string, command: Command): Promise<Outcome> {
+  async reserveCode(code: string, lobby: string): Promise<boolean> {
+    if (this.codes.has(code)) return false;
+    this.codes.set(code, lobby);
+    return true;
+  }
+
+  async releaseCode(code: string, lobby: string): Promise<void> {
+    if (this.codes.get(code) === lobby) this.codes.delete(code);
+  }
+
+  async apply(id: string, command: Command): Promise<Applied> {
     const entry = this.lobbies.get(id);
-    const outcome = applyCommand(entry?.lobby, command);
-    if (!entry || "error" in outcome || outcome.lobby === entry.lobby) return outcome;
-    entry.lobby = outcome.lobby;
-    if (outcome.lobby.members.length === 0) {
-      this.lobbies.delete(id);
-      this.codes.delete(outcome.lobby.code);
-    }
-    for (const listener of entry.listeners) listener.changed(outcome);
+    const outcome = applyCommand(entry?.lobby, command, Date.now());
+    if (!entry || "error" in outcome || outcome.lobby === outcome.before) return outcome;
+    const { before, lobby, events } = outcome;
+    entry.lobby = lobby;
+    if (isOver(lobby)) this.lobbies.delete(id);
+    if (isOver(lobby) && lobby.alias) this.codes.delete(lobby.alias);
+    if (isOver(lobby) || lobby.code !== before.code) this.codes.delete(before.code);
+    this.directory.set(id, entryOf(lobby));
+    for (const listener of entry.listeners) listener.changed({ lobby, events });
     return outcome;
   }
 
@@ -81,6 +97,10 @@ export class MemoryStore implements Store {
 
   route(id: string, envelope: Envelope): void {
     for (const listener of this.lobbies.get(id)?.listeners ?? []) listener.routed(envelope);
+  }
+
+  async lead(): Promise<boolean> {
+    return true;
   }
 
   async close(): Promise<void> {

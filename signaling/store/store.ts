@@ -1,10 +1,18 @@
 // What servers share. Everything kept is plain data and every operation touches one lobby or one session, so that
 // a store can live in another process and be sharded. test/server/store-contract.js holds each store to this.
-import type { Command } from "../lobby/rules.ts";
-import type { Change, Lobby, Outcome, Profile } from "../lobby/state.ts";
+import type { Directory } from "../directory/directory.ts";
+import type { Applied, Command } from "../lobby/rules.ts";
+import type { Change, EncodedData, Lobby, Profile } from "../lobby/state.ts";
+
+export interface Identity extends Profile {
+  /** Null for a guest. */
+  readonly claims: EncodedData;
+  /** When its token expires. */
+  readonly expiresAt: number | null;
+}
 
 export interface SessionRecord {
-  readonly profile: Profile;
+  readonly identity: Identity;
   readonly secretDigest: string;
   /** Written before a join and after a leave, so it may name a lobby too many but never one too few. */
   readonly lobbies: readonly string[];
@@ -33,26 +41,32 @@ export interface LobbyListener {
 export interface Store {
   /** Differs whenever the store has lost its contents. */
   readonly instance: string;
+  /** Has every change made through this server by the time it resolves, and those of other servers soon after. */
+  readonly directory: Directory;
 
   createSession(record: SessionRecord, holder: SessionHolder): Promise<void>;
   getSession(id: string): Promise<SessionRecord | undefined>;
   /** Makes `holder` the session's holder, and tells the one before it. */
   takeSession(id: string, holder: SessionHolder): Promise<SessionRecord | undefined>;
   /** False, with nothing changed, unless `holder` holds the session. */
-  setSessionLobbies(id: string, holder: SessionHolder, lobbies: readonly string[]): Promise<boolean>;
+  updateSession(id: string, holder: SessionHolder, changes: Partial<SessionRecord>): Promise<boolean>;
   /** False, with nothing changed, unless `holder` holds the session. */
   deleteSession(id: string, holder: SessionHolder): Promise<boolean>;
 
-  /** Adds the lobby and reserves its code, or does neither. */
-  createLobby(lobby: Lobby): Promise<"created" | "exists" | "code_taken">;
+  /** Adds the lobby and reserves its code and alias, or does nothing. */
+  createLobby(lobby: Lobby): Promise<"created" | "exists" | "code_taken" | "alias_taken">;
   getLobby(id: string): Promise<Lobby | undefined>;
-  /** The id of the lobby that has this code. */
+  /** The id of the lobby that has this code or alias. */
   resolveCode(code: string): Promise<string | undefined>;
+  /** For a code that a lobby is about to be given. False if it is taken. */
+  reserveCode(code: string, lobby: string): Promise<boolean>;
+  releaseCode(code: string, lobby: string): Promise<void>;
   /**
    * Runs the rules, saves the result and publishes it, as one step. Resolves after the listeners on this server
-   * have heard of the resulting revision. A lobby that is left empty is removed, and its code set free.
+   * have heard of the resulting revision. A lobby that is over is removed, and a code or alias that it no longer
+   * has is set free.
    */
-  apply(id: string, command: Command): Promise<Outcome>;
+  apply(id: string, command: Command): Promise<Applied>;
 
   /**
    * Before this resolves the listener is given the current state as a change without events, and from then on
@@ -62,6 +76,9 @@ export interface Store {
   unsubscribe(id: string, listener: LobbyListener): Promise<void>;
   /** Passes an envelope to the lobby's listeners, behind the changes applied so far. It may be lost. */
   route(id: string, envelope: Envelope): void;
+
+  /** Whether this server is the one to do a job for the next `forMs`. It keeps the job by asking again in time. */
+  lead(job: string, forMs: number): Promise<boolean>;
 
   close(): Promise<void>;
 }

@@ -3,23 +3,28 @@ import PQueue from "p-queue";
 import type { RtcEngine } from "../paths/engine.ts";
 import { type SimulatedNetwork, Simulator } from "../paths/simulator.ts";
 import type { PeerlaneError } from "../protocol/errors.ts";
-import type { Hello, LobbyView, Requests, ServerMessage, Welcome } from "../protocol/messages.ts";
+import type { Hello, ServerMessage, Welcome } from "../protocol/messages.ts";
+import type { LobbyQuery } from "../protocol/options.ts";
+import type { Requests } from "../protocol/requests.ts";
+import type { InvitationView, LobbyView } from "../protocol/views.ts";
 import { Emitter } from "../sockets/emitter.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
 import { IceCredentials } from "./ice.ts";
 import { ClientLobby, removedError } from "./lobby.ts";
+import type { FindMatchOptions, Lobby } from "./lobby-types.ts";
 import type { Platform } from "./platform.ts";
 import type { Regions } from "./regions.ts";
 import { ServerRequests } from "./requests.ts";
 import { Session } from "./session.ts";
+import type { TokenSource } from "./token.ts";
 import type {
   Client,
   ClientEvents,
   ConnectionState,
   CreateLobbyOptions,
+  Invitation,
   JoinLobbyOptions,
-  Lobby,
   RegionLatency,
 } from "./types.ts";
 
@@ -32,14 +37,14 @@ export class PeerlaneClient implements Client {
   readonly #regions: Regions;
   #closing: Promise<void> | undefined;
 
-  constructor(platform: Platform, urls: URL[], hello: Hello, regions: Regions) {
+  constructor(platform: Platform, urls: URL[], hello: Hello, regions: Regions, freshToken: TokenSource | undefined) {
     this.#regions = regions;
     const session = new Session(platform, urls, hello, {
       message: (message) => this.#onMessage(message),
       resumed: (welcome) => this.#onResumed(welcome),
       state: (state, error) => this.#onState(state, error),
     });
-    const requests = new ServerRequests(session);
+    const requests = new ServerRequests(session, freshToken);
     const handshakes = new PQueue({ concurrency: PARALLEL_HANDSHAKES });
     this.context = {
       session,
@@ -48,11 +53,20 @@ export class PeerlaneClient implements Client {
       ice: new IceCredentials(requests, regions),
       simulator: new Simulator(),
       engine: undefined,
+      latencies: () =>
+        regions.measured.length > 0
+          ? Object.fromEntries(regions.measured.map(({ name, rttMs }) => [name, rttMs]))
+          : undefined,
+      join: (lobby, options) => this.joinLobby(lobby, options),
     };
   }
 
   get id(): string {
     return this.context.session.welcome.id;
+  }
+
+  get playerId(): string {
+    return this.context.session.welcome.playerId;
   }
 
   get connection(): ConnectionState {
@@ -63,16 +77,45 @@ export class PeerlaneClient implements Client {
     return this.#regions.measured;
   }
 
-  async createLobby({ signal, timeoutMs, ...rest }: CreateLobbyOptions = {}): Promise<Lobby> {
-    const body = { ...rest, features: this.context.engine?.features };
-    return this.context.requests.ask("create", body, { signal, timeoutMs }, (result) => this.#enter(result));
+  createLobby(options?: CreateLobbyOptions): Promise<Lobby> {
+    return this.#askToEnter("create", options);
   }
 
-  async joinLobby(codeOrId: string, { signal, timeoutMs, ...rest }: JoinLobbyOptions = {}): Promise<Lobby> {
-    // It may be the lobby that is being left, and a new membership must not begin before the old one has ended.
-    for (const { leaving } of [...this.#lobbies.values()]) if (leaving) await leaving;
-    const body = { ...rest, lobby: codeOrId, features: this.context.engine?.features };
-    return this.context.requests.ask("join", body, { signal, timeoutMs }, (result) => this.#enter(result));
+  joinLobby(codeOrId: string, options?: JoinLobbyOptions): Promise<Lobby> {
+    return this.#askToEnter("join", { ...options, lobby: codeOrId });
+  }
+
+  joinOrCreateLobby(secret: string, options?: CreateLobbyOptions): Promise<Lobby> {
+    return this.#askToEnter("create", { ...options, secret: secret ?? "" });
+  }
+
+  findLobbies({ signal, timeoutMs, ...query }: LobbyQuery & WaitOptions = {}): Promise<Requests["find"]["result"]> {
+    return this.context.requests.ask("find", query, { signal, timeoutMs }, (page) => page);
+  }
+
+  async findMatch(queue: string, options: FindMatchOptions = {}): Promise<Lobby> {
+    await this.#regions.nearest();
+    const party = await this.createLobby({
+      signal: options.signal,
+      maxMembers: 1,
+      visibility: "private",
+      peerLinks: false,
+    });
+    try {
+      return await party.findMatch(queue, options);
+    } finally {
+      void party.leave();
+    }
+  }
+
+  listInvitations(options: WaitOptions = {}): Promise<Invitation[]> {
+    return this.context.requests.ask("invitations", {}, options, (views) =>
+      views.map((view) => this.#invitation(view)),
+    );
+  }
+
+  call<Result>(name: string, body?: unknown, options: WaitOptions = {}): Promise<Result> {
+    return this.context.requests.ask("call", { name, body }, options, (result) => result as Result);
   }
 
   simulate(network: SimulatedNetwork | undefined): void {
@@ -91,6 +134,27 @@ export class PeerlaneClient implements Client {
       for (const lobby of this.#lobbies.values()) lobby.close();
     });
     return this.#closing;
+  }
+
+  async #askToEnter<Type extends "create" | "join">(
+    type: Type,
+    options: (Requests[Type]["body"] & WaitOptions) | undefined,
+  ): Promise<Lobby> {
+    // It may be the lobby that is being left, and a new membership must not begin before the old one has ended.
+    for (const { leaving } of [...this.#lobbies.values()]) if (leaving) await leaving;
+    const { requests, engine, latencies } = this.context;
+    const { signal, timeoutMs, ...fields } = options ?? ({} as WaitOptions);
+    const body = { ...fields, features: engine?.features, latencies: latencies() } as Requests[Type]["body"];
+    return requests.ask(type, body, { signal, timeoutMs }, (result) => this.#enter(result));
+  }
+
+  #invitation(view: InvitationView): Invitation {
+    const lobby = view.lobbyId;
+    return {
+      ...view,
+      accept: (options) => this.joinLobby(lobby, options),
+      decline: (options = {}) => this.context.requests.ask("decline", { lobby }, options, () => {}),
+    };
   }
 
   #enter({ lobby: view, ice }: Requests["join"]["result"]): Lobby {
@@ -122,6 +186,7 @@ export class PeerlaneClient implements Client {
     if (Array.isArray(message)) this.#lobbies.get(message[0])?.onPacket(message[1], message[2]);
     else if (message.type === "signal") this.#lobbies.get(message.lobby)?.onSignal(message.seat, message.body);
     else if (message.type === "update") this.#lobbies.get(message.lobby)?.onUpdate(message.revision, message.events);
+    else if (message.type === "invitation") this.#events.emit("invitation", this.#invitation(message.invitation));
     else if (message.type === "reply" && !this.context.requests.onReply(message)) {
       const view = (message.result as { lobby?: LobbyView } | null | undefined)?.lobby;
       if (Array.isArray(view?.members)) this.#vacate(view);

@@ -5,6 +5,7 @@ import { isLoopback, serverUrl } from "./address.ts";
 import { PeerlaneClient } from "./client.ts";
 import type { Platform } from "./platform.ts";
 import { Regions } from "./regions.ts";
+import { fetchToken } from "./token.ts";
 import type { Client, ConnectOptions } from "./types.ts";
 
 /** `ws://`, `wss://`, `http://`, `https://` or `host:port`; several are tried in order. */
@@ -18,9 +19,11 @@ export async function connectOn(
   const urls = [server].flat().map(serverUrl);
   if (urls.length === 0) throw new PeerlaneError("invalid_argument", "Give connect() at least one server address.");
   const { game, version, name, relay } = options;
+  const freshToken = typeof options.token === "function" ? options.token : undefined;
+  const token = freshToken ? await fetchToken(freshToken, options) : (options.token as string | undefined);
   const regions = new Regions((url, signal) => platform.timeStun(url, signal, options.bindAddress));
-  const hello = { type: "hello", protocol: PROTOCOL_VERSION, game, version, name, relay } as const;
-  const client = new PeerlaneClient(platform, urls, hello, regions);
+  const hello = { type: "hello", protocol: PROTOCOL_VERSION, game, version, name, relay, token } as const;
+  const client = new PeerlaneClient(platform, urls, hello, regions, freshToken);
   client.simulate(options.simulate);
   const { session } = client.context;
   await session.open(options);

@@ -2,9 +2,12 @@
 import type PQueue from "p-queue";
 import type { RtcEngine } from "../paths/engine.ts";
 import type { Simulator } from "../paths/simulator.ts";
+import type { Latencies } from "../protocol/requests.ts";
 import type { IceCredentials } from "./ice.ts";
+import type { Lobby } from "./lobby-types.ts";
 import type { ServerRequests } from "./requests.ts";
 import type { Session } from "./session.ts";
+import type { JoinLobbyOptions } from "./types.ts";
 
 export interface ClientContext {
   readonly session: Session;
@@ -14,4 +17,7 @@ export interface ClientContext {
   readonly engine: RtcEngine | undefined;
   /** Bounds the WebRTC handshakes that run at once. */
   readonly handshakes: PQueue;
+  /** The round trips to the server's regions, once they are known. */
+  latencies(): Latencies | undefined;
+  join(lobby: string, options: JoinLobbyOptions & { party?: string }): Promise<Lobby>;
 }

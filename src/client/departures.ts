@@ -1,5 +1,5 @@
 // Leaving a lobby, and noticing that others have left when the server cannot say so.
-import type { LeaveReason } from "../protocol/messages.ts";
+import type { LeaveReason } from "../protocol/views.ts";
 import type { Socket } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import { Alarm } from "./alarm.ts";

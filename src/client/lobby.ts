@@ -1,14 +1,15 @@
 // A lobby as one member sees it: follows the server's updates, and keeps a link to everyone in it.
 import { PeerlaneError } from "../protocol/errors.ts";
-import type {
-  Data,
-  HostPolicy,
-  LeaveReason,
-  LobbyEvent,
-  LobbyView,
-  MemberView,
-  Topology,
-} from "../protocol/messages.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import type { HostPolicy, LeaveReason, LobbyEvent, LobbyView, MemberView, Topology } from "../protocol/views.ts";
+import {
+  type ChatMessage,
+  LOBBY_FACTS,
+  type LobbyFacts,
+  MEMBER_FACTS,
+  type MemberFacts,
+  type ProposalView,
+} from "../protocol/views.ts";
 import { Emitter } from "../sockets/emitter.ts";
 import { Requests } from "../sockets/requests/requests.ts";
 import type { MemberAnswer, RequestHandler } from "../sockets/requests/types.ts";
@@ -16,20 +17,27 @@ import type { Socket, SocketOptions } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
 import { Departures } from "./departures.ts";
+import { LobbyCommands } from "./lobby-commands.ts";
+import type { FindMatchOptions, Host, JoinMatchOptions, LinkStats, Lobby, LobbyEvents, Member } from "./lobby-types.ts";
+import { findMatch } from "./matchmaking.ts";
 import { Mesh } from "./mesh.ts";
 import { Migration } from "./migration.ts";
-import type { Host, LinkStats, Lobby, LobbyEvents, Member } from "./types.ts";
-import { eventsBetween } from "./view-diff.ts";
+import { applyChanges, eventsBetween } from "./view-diff.ts";
 
-export class ClientLobby implements Lobby {
+/** The server's facts are copied onto the lobby by name. */
+export interface ClientLobby extends LobbyFacts {}
+
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the constructor assigns every one of them
+export class ClientLobby extends LobbyCommands implements Lobby {
   readonly id: string;
   readonly me: string;
   readonly seat: number;
   readonly relay: MemberView["relay"];
-  code: string;
-  data: Data;
-  maxMembers: number;
+  declare readonly round: number;
+  revision: number;
   owner: string;
+  chat: readonly ChatMessage[];
+  readonly peerLinks: boolean;
   readonly topology: Topology;
   readonly hostPolicy: HostPolicy;
   readonly members = new Map<string, Member>();
@@ -42,23 +50,25 @@ export class ClientLobby implements Lobby {
   readonly #migration: Migration;
   readonly #requests: Requests;
   readonly #events = new Emitter<LobbyEvents>();
-  #revision: number;
+  #proposal: ProposalView | null;
 
   constructor(client: ClientContext, view: LobbyView) {
+    super(client);
+    applyChanges<LobbyFacts>(this, view, LOBBY_FACTS);
     this.id = view.id;
     this.me = client.session.welcome.id;
-    this.code = view.code;
-    this.data = view.data;
-    this.maxMembers = view.maxMembers;
+    this.revision = view.revision;
     this.owner = view.owner;
+    this.chat = view.chat;
+    this.peerLinks = view.peerLinks;
     this.topology = view.topology;
     this.hostPolicy = view.hostPolicy;
     this.#client = client;
-    this.#revision = view.revision;
+    this.#proposal = view.proposal;
     const me = view.members.find(({ id }) => id === this.me) as MemberView;
     this.seat = me.seat;
     this.relay = me.relay;
-    this.#mesh = new Mesh(client, view.id, me, (id, route) => this.#events.emit("route", id, route));
+    this.#mesh = new Mesh(client, view, me, (id, route) => this.#events.emit("route", id, route));
     this.#requests = new Requests(this.#mesh.switchboard, this.me, this.members);
     this.#departures = new Departures(client, this.#mesh, (id, reason) => this.#apply([{ type: "leave", id, reason }]));
     for (const member of view.members) this.#add(member);
@@ -82,11 +92,32 @@ export class ClientLobby implements Lobby {
     return this.#migration.handOver(this.#mesh.view(memberId), options);
   }
 
+  async transferOwnership(memberId: string, options: WaitOptions = {}): Promise<void> {
+    const transfer = (left: WaitOptions): Promise<void> => this.command("transfer", { memberId }, left);
+    const member = this.#mesh.view(memberId);
+    // The game goes with the lobby, so its snapshot goes first.
+    const withGame =
+      this.hostPolicy === "owner" && this.peerLinks && this.isHost && this.owner === this.me && member?.canHost;
+    return withGame ? this.#migration.handOver(member, options, transfer) : transfer(options);
+  }
+
+  findMatch(queue: string, options: FindMatchOptions = {}): Promise<Lobby> {
+    return findMatch(this, queue, options, this.#client.latencies());
+  }
+
+  async joinMatch(options?: JoinMatchOptions): Promise<Lobby> {
+    if (this.matchId === null)
+      throw new PeerlaneError("lobby_not_found", "This party has no match. Call findMatch() first.");
+    return this.#client.join(this.matchId, { ...options, party: this.id });
+  }
+
   on<Name extends keyof LobbyEvents>(event: Name, listener: LobbyEvents[Name]): () => void {
     return this.#events.on(event, listener);
   }
 
   socket<T>(name: string, options?: SocketOptions): Socket<T> {
+    if (!this.peerLinks)
+      throw new PeerlaneError("forbidden", "This lobby has peerLinks: false. Use sendChat() or its data.");
     return this.#mesh.switchboard.socket(name, options);
   }
 
@@ -122,15 +153,15 @@ export class ClientLobby implements Lobby {
   }
 
   onUpdate(revision: number, events: LobbyEvent[]): void {
-    if (revision <= this.#revision) return;
-    this.#revision = revision;
+    if (revision <= this.revision) return;
+    this.revision = revision;
     this.#apply(events);
   }
 
   /** Catches up after a resume. */
   onView(view: LobbyView): void {
     const seats = new Map([...this.members.keys()].map((id) => [id, this.#mesh.view(id)?.seat ?? 0]));
-    this.#revision = view.revision;
+    this.revision = view.revision;
     this.#migration.onResumed();
     this.#apply(eventsBetween(seats, view));
   }
@@ -186,14 +217,51 @@ export class ClientLobby implements Lobby {
       case "host":
         this.#migration.onRecord(event);
         return undefined;
+      case "member": {
+        const member = this.members.get(event.id);
+        return (
+          member &&
+          applyChanges<MemberFacts>(member, event.changes, MEMBER_FACTS) &&
+          (() => this.#events.emit("member", member))
+        );
+      }
+      case "change": {
+        const changes = applyChanges<LobbyFacts>(this, event.changes, LOBBY_FACTS);
+        return changes && (() => this.#tellChanges(changes));
+      }
+      case "chat":
+        if (event.message.number <= (this.chat.at(-1)?.number ?? 0)) return undefined;
+        this.chat = [...this.chat, event.message].slice(-LIMITS.chatHistory);
+        return () => this.#events.emit("chat", event.message);
+      case "proposal": {
+        const known = event.proposal?.id === this.#proposal?.id;
+        this.#proposal = event.proposal;
+        return known ? undefined : () => this.#offerProposal();
+      }
+      case "close":
+        return () => this.close(new PeerlaneError("lobby_closed", event.message));
       default:
         return undefined;
     }
   }
 
+  #tellChanges(changes: Partial<LobbyFacts>): void {
+    this.#events.emit("update", changes);
+    if (changes.phase) this.#events.emit("phase", changes.phase);
+    if (changes.matchId) this.#events.emit("match", changes.matchId);
+  }
+
+  #offerProposal(): void {
+    if (!this.#proposal || !this.isHost) return;
+    const { id: proposal, tickets } = this.#proposal;
+    const accept = (ids: readonly string[] = tickets.map(({ id }) => id), options?: WaitOptions): Promise<void> =>
+      this.command("answerBackfill", { proposal, accept: ids }, options);
+    this.#events.emit("backfill", { tickets, accept, reject: (options) => accept([], options) });
+  }
+
   #add(view: MemberView): Member {
-    const { id, name, data, connected, canHost } = view;
-    const member = { id, name, data, connected, canHost };
+    const { id, playerId, name, team, data, ready, loaded, finished, connected, canHost } = view;
+    const member = { id, playerId, name, team, data, ready, loaded, finished, connected, canHost };
     this.members.set(id, member);
     this.#mesh.add(view);
     return member;

@@ -1,13 +1,13 @@
 // The links from this client to the other members of one lobby.
 import type { Route } from "../paths/path.ts";
 import { PeerlaneError } from "../protocol/errors.ts";
-import type { MemberView } from "../protocol/messages.ts";
+import type { LobbyView, MemberView } from "../protocol/views.ts";
 import { LocalOutlet } from "../sockets/local-outlet.ts";
 import { Switchboard } from "../sockets/switchboard.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
+import type { LinkStats } from "./lobby-types.ts";
 import { Peer, type PeerContext } from "./peer.ts";
-import type { LinkStats } from "./types.ts";
 
 const NO_LINK: LinkStats = {
   route: "none",
@@ -30,14 +30,22 @@ export class Mesh {
   readonly me: MemberView;
   /** Every member by seat, in order of seat. The lobby keeps these views up to date. */
   readonly seats = new Map<number, MemberView>();
+  readonly #peerLinks: boolean;
+  readonly #views = new Map<string, MemberView>();
   readonly #context: PeerContext;
   readonly #byId = new Map<string, Peer>();
   readonly #bySeat = new Map<number, Peer>();
 
-  constructor(client: ClientContext, lobbyId: string, me: MemberView, onRoute: (id: string, route: Route) => void) {
+  constructor(
+    client: ClientContext,
+    { id: lobbyId, peerLinks }: LobbyView,
+    me: MemberView,
+    onRoute: (id: string, route: Route) => void,
+  ) {
     const switchboard = new Switchboard(me.id);
     this.switchboard = switchboard;
     this.me = me;
+    this.#peerLinks = peerLinks;
     this.#context = { client, lobbyId, me, switchboard, onRoute: (peer) => onRoute(peer.id, peer.route) };
     const sink = switchboard.sink(me.id, () => {});
     switchboard.attach(me.id, new LocalOutlet(sink, () => switchboard.onProgress()));
@@ -57,7 +65,8 @@ export class Mesh {
 
   add(member: MemberView): void {
     this.seats.set(member.seat, member);
-    if (member.id === this.me.id) return;
+    this.#views.set(member.id, member);
+    if (member.id === this.me.id || !this.#peerLinks) return;
     const peer = new Peer(member, this.#context);
     this.#byId.set(peer.id, peer);
     this.#bySeat.set(peer.seat, peer);
@@ -67,16 +76,16 @@ export class Mesh {
   remove(id: string): void {
     const peer = this.#byId.get(id);
     this.#byId.delete(id);
-    if (peer) {
-      this.#bySeat.delete(peer.seat);
-      this.seats.delete(peer.seat);
-    }
+    const seat = this.#views.get(id)?.seat ?? 0;
+    this.#views.delete(id);
+    this.#bySeat.delete(seat);
+    this.seats.delete(seat);
     peer?.close();
     this.switchboard.detach(id);
   }
 
   view(id: string): MemberView | undefined {
-    return id === this.me.id ? this.me : this.seats.get(this.#byId.get(id)?.seat ?? 0);
+    return this.#views.get(id);
   }
 
   /** Keeps WebRTC only on the links that have one of these seats at an end. */

@@ -5,14 +5,15 @@ import { hostingCost } from "../election/succession.ts";
 import type { Surroundings } from "../election/surroundings.ts";
 import { decode, encode } from "../protocol/codec.ts";
 import { PeerlaneError } from "../protocol/errors.ts";
-import type { HostView, LobbyView, MemberView, Requests } from "../protocol/messages.ts";
+import type { Requests } from "../protocol/requests.ts";
+import type { HostView, LobbyView, MemberView } from "../protocol/views.ts";
 import type { Emitter } from "../sockets/emitter.ts";
 import type { NamedSocket } from "../sockets/socket.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import { Alarm } from "./alarm.ts";
 import type { ClientContext } from "./context.ts";
+import type { Host, LinkStats, LobbyEvents } from "./lobby-types.ts";
 import type { Mesh } from "./mesh.ts";
-import type { Host, LinkStats, LobbyEvents } from "./types.ts";
 
 const MIN_SNAPSHOT_WINDOW_BYTES = 64 * 1024;
 const HANDOVER_TIMEOUT_MS = 10_000;
@@ -24,7 +25,7 @@ export class Migration {
   readonly #client: ClientContext;
   readonly #mesh: Mesh;
   readonly #events: Emitter<LobbyEvents>;
-  readonly #view: Pick<LobbyView, "id" | "topology" | "hostPolicy">;
+  readonly #view: Pick<LobbyView, "id" | "topology" | "hostPolicy" | "peerLinks">;
   readonly #election: Election;
   readonly #snapshots: Snapshots;
   readonly #alarm = new Alarm(() => this.advance()());
@@ -39,7 +40,7 @@ export class Migration {
     this.#client = client;
     this.#mesh = mesh;
     this.#events = events;
-    this.#view = { id, topology, hostPolicy };
+    this.#view = { id, topology, hostPolicy, peerLinks: view.peerLinks };
     this.#record = host;
 
     const copies = mesh.switchboard.reserved({ name: "snapshot", delivery: "reliable", priority: -1 });
@@ -78,8 +79,11 @@ export class Migration {
   advance(): () => void {
     const election = this.#election;
     const now = performance.now();
-    election.advance(now);
-    this.#alarm.at(election.deadline, now);
+    // Without links there is nothing to watch, and the host is whoever the server names.
+    if (this.#view.peerLinks) {
+      election.advance(now);
+      this.#alarm.at(election.deadline, now);
+    }
     const { reign, lost, succession } = election;
     const id = this.#mesh.seats.get(reign.seat)?.id ?? (reign.term === this.host.term ? this.host : this.#record).id;
     const moved = id !== this.host.id;
@@ -121,9 +125,15 @@ export class Migration {
     return this.isHost && next !== undefined && !this.#snapshots.isUpToDate(next) ? next : undefined;
   }
 
-  async handOver(member: MemberView | undefined, options: WaitOptions): Promise<void> {
+  /** `commit` is what makes the member host, if that is not a handover. */
+  async handOver(
+    member: MemberView | undefined,
+    options: WaitOptions,
+    commit?: (options: WaitOptions) => Promise<void>,
+  ): Promise<void> {
     this.#requireHost("hand over");
-    if (this.#view.hostPolicy !== "best") throw new PeerlaneError("forbidden", 'Handing over needs hostPolicy "best".');
+    if (this.#view.hostPolicy !== "best" && !commit)
+      throw new PeerlaneError("forbidden", 'Handing over needs hostPolicy "best".');
     if (!member) throw new PeerlaneError("member_not_found", "That member is not in this lobby. Check lobby.members.");
     if (!member.canHost) throw new PeerlaneError("invalid_argument", "That member cannot host. Choose another.");
     if (member === this.#mesh.me) return;
@@ -144,7 +154,8 @@ export class Migration {
       // A game that sets snapshots every frame is never fully caught up with; the one set by now is what counts.
       const wanted = this.#snapshots.serial;
       await until(() => this.#snapshots.isUpToDate(seat, wanted));
-      if (!over() && this.#client.session.state === "connected") {
+      if (commit) await commit(left());
+      else if (!over() && this.#client.session.state === "connected") {
         await this.#client.requests.ask("handover", { lobby: this.#view.id, to: id }, left(), () => {});
       } else if (!over()) this.#election.resign(seat);
       this.#alarm.soon();

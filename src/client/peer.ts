@@ -7,11 +7,11 @@ import type { Path, Route } from "../paths/path.ts";
 import { readSignal } from "../paths/signals.ts";
 import { encode } from "../protocol/codec.ts";
 import { DATAGRAM } from "../protocol/datagram.ts";
-import type { Feature, MemberView } from "../protocol/messages.ts";
+import type { Feature, MemberView } from "../protocol/views.ts";
 import type { Outlet, Switchboard } from "../sockets/switchboard.ts";
 import { Alarm } from "./alarm.ts";
 import type { ClientContext } from "./context.ts";
-import type { LinkStats } from "./types.ts";
+import type { LinkStats } from "./lobby-types.ts";
 
 /** What a peer needs from its lobby. */
 export interface PeerContext {

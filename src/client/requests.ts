@@ -2,9 +2,11 @@
 import { encode } from "../protocol/codec.ts";
 import { PeerlaneError } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
-import type { Requests, ServerMessage } from "../protocol/messages.ts";
+import type { ServerMessage } from "../protocol/messages.ts";
+import type { Requests } from "../protocol/requests.ts";
 import { type WaitOptions, wait } from "../sockets/wait.ts";
 import type { Session } from "./session.ts";
+import { fetchToken, type TokenSource } from "./token.ts";
 
 const REQUEST_TIMEOUT_MS = 10_000;
 /** A request that takes this long may have gone into a dead connection. */
@@ -15,6 +17,8 @@ type Reply = Extract<ServerMessage, { type: "reply" }>;
 interface Pending {
   type: keyof Requests;
   bytes: Uint8Array;
+  /** It went into a connection, and so may have reached the server. */
+  sent: boolean;
   ended: (() => void)[];
   settle(reply: Reply): void;
   fail(error: PeerlaneError): void;
@@ -25,7 +29,11 @@ export class ServerRequests {
   readonly #pending = new Map<number, Pending>();
   #number = 0;
 
-  constructor(session: Session) {
+  readonly #freshToken: TokenSource | undefined;
+  #renewing: Promise<void> | undefined;
+
+  constructor(session: Session, freshToken: TokenSource | undefined) {
+    this.#freshToken = freshToken;
     this.#session = session;
   }
 
@@ -36,7 +44,27 @@ export class ServerRequests {
   }
 
   /** `use` runs as the reply is read, before any message that follows it. */
-  ask<Type extends keyof Requests, T>(
+  async ask<Type extends keyof Requests, T>(
+    type: Type,
+    body: Requests[Type]["body"],
+    options: WaitOptions,
+    use: (result: Requests[Type]["result"]) => T,
+  ): Promise<T> {
+    try {
+      return await this.#askOnce(type, body, options, use);
+    } catch (error) {
+      if ((error as PeerlaneError).code !== "token_expired" || !this.#freshToken) throw error;
+      this.#renewing ??= fetchToken(this.#freshToken, {})
+        .then((token) => this.#askOnce("token", { token }, {}, () => {}))
+        .finally(() => {
+          this.#renewing = undefined;
+        });
+      await this.#renewing;
+      return this.#askOnce(type, body, options, use);
+    }
+  }
+
+  #askOnce<Type extends keyof Requests, T>(
     type: Type,
     body: Requests[Type]["body"],
     options: WaitOptions,
@@ -61,8 +89,7 @@ export class ServerRequests {
       const settle = ({ result, error }: Reply): void =>
         error ? reject(new PeerlaneError(error.code, error.message)) : resolve(use(result as Requests[Type]["result"]));
       const ended: (() => void)[] = [];
-      this.#pending.set(request, { type, bytes, ended, settle, fail: reject });
-      session.send(bytes);
+      this.#pending.set(request, { type, bytes, ended, settle, fail: reject, sent: session.send(bytes) });
       const suspicion = setTimeout(() => session.check(), SUSPECT_MS);
       return () => {
         clearTimeout(suspicion);
@@ -80,7 +107,17 @@ export class ServerRequests {
   }
 
   repeatAll(): void {
-    for (const { bytes } of this.#pending.values()) this.#session.send(bytes);
+    for (const pending of this.#pending.values()) {
+      // The operator's function may not be safe to run twice.
+      if (pending.type !== "call" || !pending.sent) pending.sent = this.#session.send(pending.bytes);
+      else
+        pending.fail(
+          new PeerlaneError(
+            "server_unreachable",
+            "The connection dropped during the call, which may or may not have run.",
+          ),
+        );
+    }
   }
 
   failAll(): void {

@@ -62,9 +62,10 @@ export class Session {
     }
   }
 
-  /** Drops the message if there is no connection. */
-  send(message: ClientMessage | Uint8Array): void {
+  /** Returns false, and drops the message, if there is no connection. */
+  send(message: ClientMessage | Uint8Array): boolean {
     this.#connection?.send(message);
+    return this.#connection !== undefined;
   }
 
   sendPacket(message: PacketMessage): void {
@@ -152,7 +153,8 @@ export class Session {
           {
             signal,
             timeoutMs: RESUME_TIMEOUT_MS + 4 * this.#rttMs,
-            hello: () => (needed() ? { ...this.#hello, resume: { id, secret, instance } } : undefined),
+            hello: () =>
+              needed() ? { ...this.#hello, token: undefined, resume: { id, secret, instance } } : undefined,
             welcomed: this.#adopt.bind(this),
           },
         );

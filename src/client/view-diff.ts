@@ -1,5 +1,6 @@
 // Works out what happened in a lobby while a client was away.
-import type { LobbyEvent, LobbyView } from "../protocol/messages.ts";
+import { encode } from "../protocol/codec.ts";
+import type { LobbyEvent, LobbyView } from "../protocol/views.ts";
 
 /** The events that lead from these members (id to seat) to the view. Those that change nothing are harmless. */
 export function eventsBetween(seats: ReadonlyMap<string, number>, view: LobbyView): LobbyEvent[] {
@@ -9,8 +10,27 @@ export function eventsBetween(seats: ReadonlyMap<string, number>, view: LobbyVie
   }
   for (const member of view.members) {
     const { id, seat, connected } = member;
-    events.push(seats.get(id) === seat ? { type: "presence", id, connected } : { type: "join", member });
+    if (seats.get(id) === seat)
+      events.push({ type: "presence", id, connected }, { type: "member", id, changes: member });
+    else events.push({ type: "join", member });
   }
-  events.push({ type: "owner", id: view.owner }, { type: "host", ...view.host });
-  return events;
+  events.push({ type: "owner", id: view.owner }, { type: "host", ...view.host }, { type: "change", changes: view });
+  for (const message of view.chat) events.push({ type: "chat", message });
+  return [...events, { type: "proposal", proposal: view.proposal }];
+}
+
+/** Copies those of `keys` whose values differ from `target`'s, and returns them; undefined if none did. */
+export function applyChanges<Facts extends object>(
+  target: Facts,
+  changes: Partial<Facts>,
+  keys: readonly (keyof Facts)[],
+): Partial<Facts> | undefined {
+  const changed = keys.filter((key) => key in changes && !(key in target && isSame(target[key], changes[key])));
+  const news = Object.fromEntries(changed.map((key) => [key, changes[key]])) as Partial<Facts>;
+  Object.assign(target, news);
+  return changed.length > 0 ? news : undefined;
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  return a === b || String(encode(a)) === String(encode(b));
 }

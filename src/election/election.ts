@@ -1,7 +1,8 @@
 // Who the host is, as one member sees it. docs/host-migration.md gives the rules and what they assume.
 // No I/O: messages and the time go in; messages, reports for the server and the next deadline come out.
-import type { HostReport } from "../protocol/messages.ts";
+
 import { isServerTerm, mayHostIn, mayOutbid, seatTermAfter } from "../protocol/terms.ts";
+import type { HostReport } from "../protocol/views.ts";
 import { Campaign } from "./campaign.ts";
 import { Contact, FOLLOWER_ASKS_AFTER } from "./contact.ts";
 import { Hosting } from "./hosting.ts";

@@ -1,5 +1,5 @@
 // What the election is told about its lobby, and what it can do there.
-import type { HostPolicy, HostReport } from "../protocol/messages.ts";
+import type { HostPolicy, HostReport } from "../protocol/views.ts";
 import type { ElectionMessage } from "./messages.ts";
 
 export interface Voter {

@@ -1,5 +1,6 @@
 // What the library needs from a WebRTC implementation: one connection that carries datagrams.
-import type { Feature, IceServer } from "../protocol/messages.ts";
+import type { IceServer } from "../protocol/messages.ts";
+import type { Feature } from "../protocol/views.ts";
 
 export interface RtcOptions {
   offerer: boolean;

@@ -26,7 +26,17 @@ export const LIMITS = {
   textLength: 128,
   lobbyDataBytes: 16 * KiB,
   memberDataBytes: 2 * KiB,
+  /** A match's result from one member. */
+  resultBytes: 2 * KiB,
   dataDepth: 8,
+  /** Map keys and array items in one lobby's or member's data, at every depth together. */
+  dataKeys: 256,
+  tokenLength: 16 * KiB,
+  callResultBytes: 256 * KiB,
+  chatLength: 500,
+  chatHistory: 20,
+  bansPerLobby: 256,
+  invitationsPerLobby: 256,
   meshMembers: 32,
   starMembers: 250,
   snapshotBytes: 4 * MiB,

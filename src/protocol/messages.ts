@@ -1,74 +1,10 @@
 // The messages between a client and the server: one MessagePack value in each binary WebSocket frame.
 // Both sides ignore fields that they do not know, and a client ignores message types that it does not know.
 import type { ErrorCode } from "./errors.ts";
+import type { Request } from "./requests.ts";
+import type { InvitationView, LobbyEvent, LobbyView, RelayMode } from "./views.ts";
 
 export const PROTOCOL_VERSION = 1;
-
-/** Free-form data on a lobby or a member. */
-export type Data = Record<string, unknown>;
-/** `"always"` hides this player's address behind the server; `"never"` sends game data on direct paths only. */
-export type RelayMode = "auto" | "always" | "never";
-/** Why a member is gone: it chose to go, it did not come back in time, or it was removed. */
-export type LeaveReason = "left" | "lost" | "kicked";
-
-/** Who is linked by WebRTC: everyone with everyone, or everyone with the host and its successor. */
-export type Topology = "mesh" | "star";
-/** Who hosts: whoever is elected, the lobby's owner, or its creator for good. */
-export type HostPolicy = "best" | "owner" | "fixed";
-
-export interface HostView {
-  id: string;
-  seat: number;
-  term: number;
-}
-
-/** The host that a member last followed, and whether it has lost it. */
-export interface HostReport {
-  seat: number;
-  term: number;
-  lost: boolean;
-}
-
-/** What a member's engine can do. A pair uses what both have; names that a client does not know mean nothing to it. */
-export type Feature = "webrtc" | "srtp";
-
-export interface MemberView {
-  id: string;
-  /** Names one membership: counts up from 1 within a lobby and is never reused, so a rejoin gets a new one. */
-  seat: number;
-  name: string;
-  data: Data;
-  /** False while the server holds the seat for a client whose connection dropped. */
-  connected: boolean;
-  relay: RelayMode;
-  features: readonly string[];
-  canHost: boolean;
-}
-
-export interface LobbyView {
-  id: string;
-  code: string;
-  /** Grows by one with every `update`. */
-  revision: number;
-  maxMembers: number;
-  data: Data;
-  owner: string;
-  topology: Topology;
-  hostPolicy: HostPolicy;
-  hostTimeoutMs: number;
-  host: HostView;
-  /** Seats. Later changes come from the host itself. */
-  succession: readonly number[];
-  /** In order of seat. */
-  members: MemberView[];
-}
-
-export type LobbyEvent =
-  | { type: "join"; member: MemberView }
-  | { type: "leave"; id: string; reason: LeaveReason }
-  | { type: "presence"; id: string; connected: boolean }
-  | { type: "owner"; id: string }
-  | ({ type: "host" } & HostView);
 
 /** As in the W3C's RTCIceServer. */
 export interface IceServer {
@@ -91,41 +27,6 @@ export interface IceGrant {
   ttlMs: number;
 }
 
-/** Repeating any of these with the same request number, as a client does after a resume, is harmless. */
-export interface Requests {
-  create: {
-    body: {
-      maxMembers?: number;
-      topology?: Topology;
-      hostPolicy?: HostPolicy;
-      hostTimeoutMs?: number;
-      password?: string;
-      data?: Data;
-      features?: string[];
-    };
-    result: { lobby: LobbyView; ice: IceGrant };
-  };
-  join: {
-    /** `lobby` is a lobby's id, or its code as a person typed it. */
-    body: { lobby: string; canHost?: boolean; password?: string; data?: Data; features?: string[] };
-    result: { lobby: LobbyView; ice: IceGrant };
-  };
-  /** Does nothing unless the client still has that seat. */
-  leave: { body: { lobby: string; seat: number }; result: null };
-  /** Fresh relay credentials, for a client that is in a lobby. */
-  ice: { body: Record<never, never>; result: IceGrant };
-  /** Stands until the next, or until the connection ends. Without a report, the member follows the recorded host. */
-  report: { body: { lobby: string; report?: HostReport }; result: null };
-  /** Has the server test the host's connection, and end it if it does not answer. */
-  suspect: { body: { lobby: string }; result: null };
-  /** From the host: who should follow it. */
-  succession: { body: { lobby: string; seats: readonly number[] }; result: null };
-  /** From the host: makes that member the host. */
-  handover: { body: { lobby: string; to: string }; result: null };
-}
-
-export type Request = { [T in keyof Requests]: { type: T; request: number } & Requests[T]["body"] }[keyof Requests];
-
 export interface Hello {
   type: "hello";
   protocol: number;
@@ -133,6 +34,7 @@ export interface Hello {
   version?: string;
   name?: string;
   relay?: RelayMode;
+  token?: string;
   /** The values of an earlier `welcome`, to take that session over. */
   resume?: { id: string; secret: string; instance: string };
 }
@@ -141,6 +43,7 @@ export interface Welcome {
   type: "welcome";
   protocol: number;
   id: string;
+  playerId: string;
   secret: string;
   /** Names the store behind the server, so that a resume can tell "expired" from "the server forgot everything". */
   instance: string;
@@ -188,4 +91,5 @@ export type ServerMessage =
   | { type: "update"; lobby: string; revision: number; events: LobbyEvent[] }
   | SignalMessage
   | PacketMessage
+  | { type: "invitation"; invitation: InvitationView }
   | { type: "pong" };

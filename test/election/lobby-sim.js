@@ -1,5 +1,6 @@
 // A lobby in virtual time: real elections, the server's real rules, and a network that fails on command.
-import { applyCommand, newLobby } from "../../signaling/lobby/rules.ts";
+import { newLobby } from "../../signaling/lobby/create.ts";
+import { applyCommand } from "../../signaling/lobby/rules.ts";
 import { Election } from "../../src/election/election.ts";
 import { seeded } from "../support/random.js";
 import { Timeline } from "../support/timeline.js";

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseCode, randomCode } from "../../signaling/lobby/codes.ts";
-import { applyCommand, newLobby } from "../../signaling/lobby/rules.ts";
-import { viewLobby } from "../../signaling/lobby/state.ts";
+import { Codes } from "../../signaling/lobby/codes.ts";
+import { newLobby } from "../../signaling/lobby/create.ts";
+import { applyCommand } from "../../signaling/lobby/rules.ts";
+import { viewLobby } from "../../signaling/lobby/view.ts";
 
 const profile = (id) => ({ id, game: "kart", version: "1", name: id, relay: "auto" });
 const mostly = (usual, odd) => fc.oneof({ arbitrary: fc.constant(usual), weight: 6 }, fc.constant(odd));
@@ -106,7 +107,7 @@ test("a code survives any mix of case, spaces and dashes", () => {
   fc.assert(
     fc.property(fc.stringMatching(/^[2-9A-HJKMNP-Z]{6}$/), styles, (code, style) => {
       const typed = style.map(([lower, gap], i) => (lower ? code[i].toLowerCase() : code[i]) + gap).join("");
-      expect(parseCode(typed)).toBe(code);
+      expect(new Codes().parse(typed)).toBe(code);
     }),
     { seed: 1 },
   );

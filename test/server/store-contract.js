@@ -1,6 +1,6 @@
 // What every store must do. `open` resolves to two handles on one empty store, as two servers would have.
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { newLobby } from "../../signaling/lobby/rules.ts";
+import { newLobby } from "../../signaling/lobby/create.ts";
 
 const profile = (id) => ({ id, game: "", version: "", name: id, relay: "auto" });
 const lobby = (id, code) =>
@@ -28,15 +28,15 @@ export function storeContract(open) {
   });
 
   test("only a session's latest holder can change or delete it, and the one before is told", async () => {
-    const record = { profile: profile("a"), secretDigest: "digest", lobbies: [] };
+    const record = { identity: profile("a"), secretDigest: "digest", lobbies: [] };
     const [first, second] = [holder(), holder()];
     await one.createSession(record, first);
     expect(await two.getSession("a")).toEqual(record);
-    expect(await one.setSessionLobbies("a", first, ["x"])).toBe(true);
+    expect(await one.updateSession("a", first, { lobbies: ["x"] })).toBe(true);
 
     expect(await two.takeSession("a", second)).toEqual({ ...record, lobbies: ["x"] });
     await vi.waitFor(() => expect(first.displaced).toHaveBeenCalledOnce());
-    expect(await one.setSessionLobbies("a", first, [])).toBe(false);
+    expect(await one.updateSession("a", first, { lobbies: [] })).toBe(false);
     expect(await one.deleteSession("a", first)).toBe(false);
     expect((await one.getSession("a")).lobbies).toEqual(["x"]);
 

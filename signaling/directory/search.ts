@@ -1,0 +1,81 @@
+// Finds one page of public lobbies. A pure function of the listings and the query.
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import type { Condition, LobbyQuery } from "../../src/protocol/options.ts";
+import type { Requests } from "../../src/protocol/requests.ts";
+import type { Data, LobbyListing } from "../../src/protocol/views.ts";
+
+const DEFAULT_LIMIT = 20;
+/** The distance of a lobby that lacks the number; finite, so that it fits into a cursor. */
+const FAR = Number.MAX_VALUE;
+
+/** A place in the order. A page starts after one, so lobbies that come or go do not shift the rest. */
+type Place = [distance: number, age: number, id: string];
+
+export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Requests["find"]["result"] {
+  const { freeSlots = 0, region, limit = DEFAULT_LIMIT } = query;
+  const tests = Object.entries(query.where ?? {}).map(([key, condition]) => ({
+    path: key.split("."),
+    meets: compile(condition),
+  }));
+  const targets = Object.entries(query.near ?? {}).map(([key, target]) => ({ path: key.split("."), target }));
+  const direction = query.order === "newest" ? -1 : 1;
+  const after = query.cursor === undefined ? undefined : readCursor(query.cursor);
+
+  // One more than a page, in order, to know whether there is a next.
+  const best: { place: Place; listing: LobbyListing }[] = [];
+  candidates: for (const listing of listings) {
+    if (listing.freeSlots < freeSlots || (region !== undefined && listing.region !== region)) continue;
+    for (const { path, meets } of tests) if (!meets(lookUp(listing.data, path))) continue candidates;
+    let distance = 0;
+    for (const { path, target } of targets) {
+      const value = lookUp(listing.data, path);
+      distance =
+        typeof value === "number" && Number.isFinite(value) ? Math.min(FAR, distance + Math.abs(value - target)) : FAR;
+    }
+    const place: Place = [distance, direction * listing.createdAt, listing.id];
+    const last = best[limit];
+    if ((after && !precedes(after, place)) || (last && precedes(last.place, place))) continue;
+    const index = best.findIndex((other) => precedes(place, other.place));
+    best.splice(index < 0 ? best.length : index, 0, { place, listing });
+    if (last) best.pop();
+  }
+  const lobbies = best.slice(0, limit).map(({ listing }) => listing);
+  const end = best.length > limit ? best[limit - 1] : undefined;
+  return end ? { lobbies, cursor: Buffer.from(JSON.stringify(end.place)).toString("base64url") } : { lobbies };
+}
+
+function precedes(a: Place, b: Place): boolean {
+  return a[0] !== b[0] ? a[0] < b[0] : a[1] !== b[1] ? a[1] < b[1] : a[2] < b[2];
+}
+
+/** Only a lobby's own keys count, so that "constructor" finds nothing. */
+function lookUp(data: Data, path: string[]): unknown {
+  let value: unknown = data;
+  for (const key of path) {
+    if (typeof value !== "object" || value === null || !Object.hasOwn(value, key)) return undefined;
+    value = (value as Data)[key];
+  }
+  return value;
+}
+
+function compile(condition: Condition): (value: unknown) => boolean {
+  if (typeof condition !== "object") return (value) => value === condition;
+  const { eq, ne, gt, gte, lt, lte } = condition;
+  const oneOf = condition.in && new Set<unknown>(condition.in);
+  const ranged = [gt, gte, lt, lte].some((bound) => bound !== undefined);
+  const inRange = (value: number): boolean =>
+    value > (gt ?? -Infinity) && value >= (gte ?? -Infinity) && value < (lt ?? Infinity) && value <= (lte ?? Infinity);
+  return (value) =>
+    (eq === undefined || value === eq) &&
+    (ne === undefined || value !== ne) &&
+    (!oneOf || oneOf.has(value)) &&
+    (!ranged || (typeof value === "number" && inRange(value)));
+}
+
+function readCursor(cursor: string): Place {
+  try {
+    const [distance, age, id] = JSON.parse(Buffer.from(cursor, "base64url").toString());
+    if (typeof distance === "number" && typeof age === "number" && typeof id === "string") return [distance, age, id];
+  } catch {}
+  throw new PeerlaneError("invalid_argument", '"cursor" must come from the previous page of this search.');
+}

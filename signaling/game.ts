@@ -1,0 +1,32 @@
+// Puts together the parts of a server that the game's rules need: lobbies, matchmaking, identity and hooks.
+import type { Logger } from "pino";
+import type { ServerLimits } from "./limits.ts";
+import { Lobbies } from "./lobbies.ts";
+import { Codes } from "./lobby/codes.ts";
+import type { QueueOptions } from "./matchmaking/queues.ts";
+import { Authenticator } from "./operator/auth.ts";
+import { Operator } from "./operator/operator.ts";
+import type { GameOptions } from "./operator/options.ts";
+import type { Store } from "./store/store.ts";
+
+export interface Game {
+  readonly lobbies: Lobbies;
+  readonly operator: Operator;
+  readonly authenticator: Authenticator;
+  readonly queues: ReadonlyMap<string, QueueOptions>;
+  readonly idleTimeoutMs: number | undefined;
+}
+
+export function assembleGame(options: GameOptions, store: Store, limits: ServerLimits, log: Logger): Game {
+  const functions = new Map(Object.entries(options.functions ?? {}));
+  const operator = new Operator({ hooks: options.hooks ?? {}, functions, timeoutMs: limits.hookMs }, log);
+  const lobbies = new Lobbies(store, new Codes(options.codes));
+  if (options.hooks?.after) lobbies.observe((before, lobby, events) => operator.onChange(before, lobby, events));
+  return {
+    lobbies,
+    operator,
+    authenticator: new Authenticator(options.auth, operator),
+    queues: new Map(Object.entries(options.queues ?? {})),
+    idleTimeoutMs: options.lobbyIdleTimeoutMs,
+  };
+}

@@ -1,0 +1,79 @@
+// Kicks, bans, ownership and invitations.
+import { LIMITS } from "../../src/protocol/limits.ts";
+import { remove } from "./membership.ts";
+import { become, findMember, type Lobby, type Member, NO_SUCH_MEMBER, type Outcome, refuse } from "./state.ts";
+
+const DEFAULT_INVITATION_TTL_MS = 10 * 60_000;
+
+type OfPlayer = { playerId: string };
+
+/** `by` is undefined for the server's operator. */
+export function kick(lobby: Lobby, command: { memberId: string; ban?: boolean }, by: Member | undefined): Outcome {
+  const member = findMember(lobby, command.memberId);
+  if (!member) return NO_SUCH_MEMBER;
+  if (command.ban) return ban(lobby, member, by);
+  return member === by
+    ? refuse("invalid_argument", "You cannot kick yourself. Call leave().")
+    : remove(lobby, [member], "kicked");
+}
+
+export function ban(lobby: Lobby, { playerId }: OfPlayer, by: Member | undefined): Outcome {
+  if (playerId === by?.playerId) return refuse("invalid_argument", "You cannot ban yourself.");
+  if (lobby.banned.includes(playerId)) return become(lobby);
+  if (lobby.banned.length >= LIMITS.bansPerLobby) {
+    return refuse("rate_limited", `A lobby holds at most ${LIMITS.bansPerLobby} bans. Lift one first.`);
+  }
+  const changed = { ...withoutInvitation(lobby, playerId), banned: [...lobby.banned, playerId] };
+  return remove(
+    changed,
+    lobby.members.filter((member) => member.playerId === playerId),
+    "kicked",
+  );
+}
+
+export function unban(lobby: Lobby, { playerId }: OfPlayer): Outcome {
+  return become(
+    lobby,
+    lobby.banned.includes(playerId) ? { banned: lobby.banned.filter((id) => id !== playerId) } : undefined,
+  );
+}
+
+export function transfer(lobby: Lobby, { memberId }: { memberId: string }): Outcome {
+  if (!findMember(lobby, memberId)) return NO_SUCH_MEMBER;
+  if (memberId === lobby.owner) return become(lobby);
+  return { lobby: { ...lobby, owner: memberId }, events: [{ type: "owner", id: memberId }] };
+}
+
+export function invite(lobby: Lobby, command: OfPlayer & { ttlMs?: number }, by: Member, now: number): Outcome {
+  const { playerId, ttlMs = DEFAULT_INVITATION_TTL_MS } = command;
+  // An invitation opens doors that the code does not, and only the owner may do that.
+  const guarded = lobby.visibility === "private" || lobby.passwordDigest !== null || lobby.code === "";
+  if (guarded && by.id !== lobby.owner) return refuse("forbidden", "Only the owner can invite players to this lobby.");
+  if (lobby.banned.includes(playerId)) return refuse("forbidden", "That player is banned from this lobby.");
+  const { invitations } = withoutInvitation(lobby, playerId);
+  if (invitations.length >= LIMITS.invitationsPerLobby) {
+    return refuse(
+      "rate_limited",
+      `A lobby holds at most ${LIMITS.invitationsPerLobby} open invitations. Cancel one first.`,
+    );
+  }
+  const invitation = { playerId, from: { playerId: by.playerId, name: by.name }, expiresAt: now + ttlMs };
+  return become(lobby, { invitations: [...invitations, invitation] });
+}
+
+export function uninvite(lobby: Lobby, { playerId }: OfPlayer, by: Member): Outcome {
+  const invitation = lobby.invitations.find((other) => other.playerId === playerId);
+  if (invitation && by.id !== lobby.owner && by.playerId !== invitation.from.playerId) {
+    return refuse("forbidden", "Only the owner and whoever sent an invitation can cancel it.");
+  }
+  return decline(lobby, { playerId });
+}
+
+export function decline(lobby: Lobby, { playerId }: OfPlayer): Outcome {
+  return become(withoutInvitation(lobby, playerId));
+}
+
+function withoutInvitation(lobby: Lobby, playerId: string): Lobby {
+  const invitations = lobby.invitations.filter((invitation) => invitation.playerId !== playerId);
+  return invitations.length === lobby.invitations.length ? lobby : { ...lobby, invitations };
+}

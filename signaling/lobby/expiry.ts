@@ -1,0 +1,37 @@
+// What time alone does to a lobby.
+import { close } from "./membership.ts";
+import { become, type Change, type Lobby } from "./state.ts";
+
+/** When `expire` next has work, if ever. */
+export function nextDeadline(lobby: Lobby): number | undefined {
+  const deadlines = [
+    idleAt(lobby),
+    lobby.keepUntil,
+    lobby.loadDeadline,
+    lobby.ticket?.claim?.until,
+    ...[lobby.proposal, ...lobby.invitations, ...lobby.reservations].map((it) => it?.expiresAt),
+  ].filter((deadline) => typeof deadline === "number");
+  return deadlines.length > 0 ? Math.min(...deadlines) : undefined;
+}
+
+export function expire(lobby: Lobby, now: number): Change {
+  if (now < (nextDeadline(lobby) ?? Infinity)) return become(lobby);
+  if (now >= (idleAt(lobby) ?? Infinity))
+    return close(lobby, { message: `The lobby was idle for ${lobby.idleTimeoutMs} ms.` });
+  const { ticket, proposal, keepUntil } = lobby;
+  const current = ({ expiresAt }: { expiresAt: number }): boolean => now < expiresAt;
+  return become(lobby, {
+    invitations: lobby.invitations.filter(current),
+    reservations: lobby.reservations.filter(current),
+    proposal: proposal && current(proposal) ? proposal : null,
+    keepUntil: keepUntil !== null && now < keepUntil ? keepUntil : null,
+    ticket: ticket?.claim && now >= ticket.claim.until ? { ...ticket, claim: null } : ticket,
+  });
+}
+
+/** The server does not see a match being played, so a lobby that is in one or waiting for one is never idle. */
+function idleAt({ idleTimeoutMs, activeAt, phase, ticket }: Lobby): number | undefined {
+  return idleTimeoutMs === null || phase === "loading" || phase === "playing" || ticket
+    ? undefined
+    : activeAt + idleTimeoutMs;
+}

@@ -1,0 +1,113 @@
+// Who gets in, and how members go.
+import type { LeaveReason, LobbyEvent } from "../../src/protocol/views.ts";
+import {
+  become,
+  type Change,
+  changeMember,
+  type EncodedData,
+  type Entrant,
+  findMember,
+  freeSlots,
+  type Lobby,
+  type Member,
+  type Outcome,
+  type Refusal,
+  refuse,
+  seniorMember,
+} from "./state.ts";
+import { viewMember } from "./view.ts";
+
+export interface Join {
+  client: Entrant;
+  passwordDigest: string | null;
+  data: EncodedData;
+  /** How the client found the lobby; by default with its code. A team means that it follows its party here. */
+  by?: "code" | "id" | "secret" | { team: number };
+}
+
+/** Also the answer for a private lobby and one of another game, so that nobody learns that those exist. */
+export const NOT_FOUND = refuse(
+  "lobby_not_found",
+  "No lobby of this game has that code or id. Check it; a lobby ends when its last member leaves.",
+);
+
+export function join(lobby: Lobby, command: Join): Outcome {
+  const { client, data, by } = command;
+  if (findMember(lobby, client.id)) return become(lobby);
+  const reservation = lobby.reservations.find(({ id }) => id === client.id);
+  const refusal = admit(lobby, command, reservation !== undefined);
+  if (refusal) return refusal;
+  const reservations = lobby.reservations.filter((other) => other !== reservation);
+  const invitations = lobby.invitations.filter(({ playerId }) => playerId !== client.playerId);
+  const team = reservation?.team ?? (typeof by === "object" ? by.team : null);
+  return seat({ ...lobby, reservations, invitations }, client, data, team);
+}
+
+function admit(lobby: Lobby, { client, passwordDigest, by = "code" }: Join, reserved: boolean): Refusal | undefined {
+  const expected =
+    reserved || typeof by === "object" || lobby.invitations.some(({ playerId }) => playerId === client.playerId);
+  const open = lobby.visibility === "public" || (lobby.visibility === "unlisted" && (by === "code" || lobby.idAdmits));
+  if (client.game !== lobby.game || !(expected || open || by === "secret")) return NOT_FOUND;
+  if (client.version !== lobby.version) {
+    const versions = `The lobby runs version ${quote(lobby.version)} of the game and you run ${quote(client.version)}.`;
+    return refuse("version_mismatch", `${versions} Use the same version.`);
+  }
+  if (lobby.banned.includes(client.playerId)) return refuse("forbidden", "You are banned from this lobby.");
+  if (reserved) return undefined;
+  if (!expected && lobby.passwordDigest !== null && passwordDigest !== lobby.passwordDigest) {
+    const cause = passwordDigest === null ? "This lobby needs a password." : "The password is wrong.";
+    return refuse("wrong_password", `${cause} Ask the lobby's owner for it.`);
+  }
+  if (lobby.locked) return refuse("lobby_locked", "The lobby is locked. Ask its owner to unlock it.");
+  if (freeSlots(lobby) > 0) return undefined;
+  const { maxMembers } = lobby;
+  return refuse("lobby_full", `The lobby is full (${maxMembers} of ${maxMembers}). Try again when someone leaves.`);
+}
+
+export function seat(before: Lobby, client: Entrant, data: EncodedData, team: number | null): Change {
+  const { id, playerId, name, relay, features = [], latencies = null, canHost = true } = client;
+  const member: Member = {
+    ...{ id, playerId, seat: before.nextSeat, name, relay, features, latencies, canHost, data, team },
+    ...{ connected: true, report: null, ready: false, loaded: false, result: null, applied: [] },
+  };
+  const lobby = { ...before, nextSeat: before.nextSeat + 1, members: [...before.members, member], keepUntil: null };
+  return withOwner(lobby, [{ type: "join", member: viewMember(member) }]);
+}
+
+/** With a `seat`, only that membership ends; without, whichever the client has. */
+export function leave(lobby: Lobby, { id, seat, reason }: { id: string; seat?: number; reason: LeaveReason }): Change {
+  const member = findMember(lobby, id);
+  return member && (seat ?? member.seat) === member.seat ? remove(lobby, [member], reason) : become(lobby);
+}
+
+export function remove(lobby: Lobby, gone: readonly Member[], reason: LeaveReason): Change {
+  const members = lobby.members.filter((member) => !gone.includes(member));
+  return withOwner(
+    { ...lobby, members },
+    gone.map(({ id }) => ({ type: "leave", id, reason })),
+  );
+}
+
+export function presence(lobby: Lobby, { id, connected }: { id: string; connected: boolean }): Change {
+  const member = findMember(lobby, id);
+  if (!member || (member.connected === connected && !member.report)) return become(lobby);
+  // A report holds for one connection: a client that resumes says again what still stands.
+  const events: LobbyEvent[] = member.connected === connected ? [] : [{ type: "presence", id, connected }];
+  return { lobby: changeMember(lobby, member, { connected, report: null }), events };
+}
+
+export function close(lobby: Lobby, { message }: { message: string }): Change {
+  const emptied = { ...lobby, members: [], owner: "", reservations: [], keepUntil: null };
+  return { lobby: emptied, events: [{ type: "close", message }] };
+}
+
+function withOwner(lobby: Lobby, events: LobbyEvent[]): Change {
+  if (findMember(lobby, lobby.owner)) return { lobby, events };
+  const owner = seniorMember(lobby.members)?.id ?? "";
+  return { lobby: { ...lobby, owner }, events: owner ? [...events, { type: "owner", id: owner }] : events };
+}
+
+/** The text is another player's, and the message may end up in a terminal. */
+function quote(text: string): string {
+  return `"${text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, "?")}"`;
+}

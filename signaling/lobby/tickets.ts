@@ -1,0 +1,120 @@
+// A lobby's part in matchmaking. A party's ticket is part of its state, so every change to it is atomic: it cannot
+// outlive a change to the party, and it can be placed only once.
+import type { Latencies } from "../../src/protocol/requests.ts";
+import {
+  become,
+  changeMember,
+  findMember,
+  freeSlots,
+  type Lobby,
+  type Member,
+  type Outcome,
+  type Proposal,
+  refuse,
+  type Wish,
+} from "./state.ts";
+
+const REMEMBERED_REFUSALS = 64;
+const GONE = refuse("conflict", "That ticket is no longer waiting.");
+
+interface Queue extends Wish {
+  ticket: string;
+  teamSize: number;
+  latencies?: Latencies;
+}
+
+export function queue(lobby: Lobby, command: Queue, _: unknown, now: number): Outcome {
+  const { ticket: id, queue, attributes, skill, teamSize, latencies } = command;
+  if (lobby.ticket) return refuse("conflict", "This party is already in a queue. Cancel that first.");
+  if (lobby.members.length > teamSize) {
+    return refuse(
+      "invalid_argument",
+      `This queue has teams of ${teamSize}, and a party of ${lobby.members.length} is never split.`,
+    );
+  }
+  const owner = findMember(lobby, lobby.owner);
+  const measured = owner && latencies ? changeMember(lobby, owner, { latencies }) : lobby;
+  return become(measured, { ticket: { id, queue, attributes, skill, since: now, claim: null }, match: null });
+}
+
+export function unqueue(lobby: Lobby): Outcome {
+  return become(lobby, lobby.ticket ? { ticket: null } : undefined);
+}
+
+/** Takes the ticket out of the pool while one match is being made of it. */
+export function claim(lobby: Lobby, { ticket: id, by, until }: { ticket: string; by: string; until: number }): Outcome {
+  const { ticket } = lobby;
+  return ticket?.id === id && !ticket.claim ? become(lobby, { ticket: { ...ticket, claim: { by, until } } }) : GONE;
+}
+
+export function release(lobby: Lobby, { by }: { by: string }): Outcome {
+  const { ticket } = lobby;
+  return ticket?.claim?.by === by ? become(lobby, { ticket: { ...ticket, claim: null } }) : GONE;
+}
+
+export function assign(lobby: Lobby, { by, match, team }: { by: string; match: string; team: number }): Outcome {
+  return lobby.ticket?.claim?.by === by ? become(lobby, { ticket: null, match: { id: match, team } }) : GONE;
+}
+
+export function unreserve(lobby: Lobby, { clients }: { clients: readonly string[] }): Outcome {
+  return become(lobby, { reservations: lobby.reservations.filter(({ id }) => !clients.includes(id)) });
+}
+
+export function backfill(lobby: Lobby, { queue, attributes, skill }: Wish, _: Member, now: number): Outcome {
+  if (freeSlots(lobby) === 0) return refuse("lobby_full", "The lobby has no free seat to fill.");
+  return become(lobby, { backfill: { queue, attributes, skill, since: now, refused: lobby.backfill?.refused ?? [] } });
+}
+
+export function stopBackfill(lobby: Lobby): Outcome {
+  return become(lobby, lobby.backfill ? { backfill: null, proposal: null } : undefined);
+}
+
+export function propose(lobby: Lobby, { proposal }: { proposal: Proposal }): Outcome {
+  return lobby.backfill && !lobby.proposal ? become(lobby, { proposal }) : refuse("conflict", "No players are wanted.");
+}
+
+interface Answer {
+  proposal: string;
+  accept: readonly string[];
+  reserveMs: number;
+}
+
+export function answerBackfill(
+  lobby: Lobby,
+  { proposal: id, accept, reserveMs }: Answer,
+  _: Member,
+  now: number,
+): Outcome {
+  const { proposal, backfill } = lobby;
+  if (proposal?.view.id !== id || !backfill)
+    return refuse("conflict", "That proposal is no longer open. Wait for the next.");
+  const { tickets } = proposal.view;
+  if (!accept.every((ticket) => tickets.some((offered) => offered.id === ticket))) {
+    return refuse("invalid_argument", "Accept only the ids of this proposal's tickets.");
+  }
+  const added = tickets.flatMap(({ id: ticket, team }, index) =>
+    accept.includes(ticket)
+      ? (proposal.parties[index]?.clients ?? []).map((id) => ({ id, team, expiresAt: now + reserveMs }))
+      : [],
+  );
+  const taken = (id: string): boolean => [...lobby.members, ...lobby.reservations].some((other) => other.id === id);
+  const reservations = added.filter((reservation) => !taken(reservation.id));
+  if (reservations.length > freeSlots(lobby))
+    return refuse("lobby_full", "There are no longer seats for them all. Accept fewer.");
+  const refused = [
+    ...backfill.refused,
+    ...tickets.map((ticket) => ticket.id).filter((ticket) => !accept.includes(ticket)),
+  ];
+  return become(lobby, {
+    proposal: null,
+    backfill: { ...backfill, refused: refused.slice(-REMEMBERED_REFUSALS) },
+    reservations: [...lobby.reservations, ...reservations],
+  });
+}
+
+/** A ticket stands for exactly the party that took it, and a match stops asking once it is full. */
+export function settleTickets(lobby: Lobby, membersChanged: boolean): Lobby {
+  const full = lobby.backfill && (lobby.members.length >= lobby.maxMembers || lobby.members.length === 0);
+  const party = membersChanged && lobby.ticket ? { ...lobby, ticket: null } : lobby;
+  return full ? { ...party, backfill: null, proposal: null } : party;
+}

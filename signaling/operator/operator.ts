@@ -1,0 +1,125 @@
+// Runs the operator's code so that, whatever it does, it costs at most the one request that it was run for.
+import PQueue from "p-queue";
+import type { Logger } from "pino";
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import type { LobbyEvent } from "../../src/protocol/views.ts";
+import { readValue } from "../lobby/data.ts";
+import { findMember, isOver, type Lobby, type Member } from "../lobby/state.ts";
+import { lobbyInfo, memberInfo } from "./info.ts";
+import type { AfterHooks, BeforeHooks, Hooks, ServerFunction } from "./types.ts";
+
+/** A request waits this long for the one before it in its lobby, and then goes ahead beside it. */
+const MAX_TURN_WAIT_MS = 2000;
+const SETTINGS = ["data", "maxMembers", "visibility", "locked", "hasPassword", "region", "code"];
+
+export interface OperatorCode {
+  hooks: Hooks;
+  functions: ReadonlyMap<string, ServerFunction>;
+  timeoutMs: number;
+}
+
+export class Operator {
+  readonly before: BeforeHooks;
+  readonly functions: ReadonlyMap<string, ServerFunction>;
+  private readonly after: AfterHooks;
+  private readonly timeoutMs: number;
+  private readonly log: Logger;
+  private readonly turns = new Map<string, PQueue>();
+
+  constructor({ hooks, functions, timeoutMs }: OperatorCode, log: Logger) {
+    this.before = hooks.before ?? {};
+    this.after = hooks.after ?? {};
+    this.functions = functions;
+    this.timeoutMs = timeoutMs;
+    this.log = log;
+  }
+
+  /** Throws only `PeerlaneError`s: the code's own, `timeout`, or `internal` for anything else that it threw. */
+  async run<T>(what: string, code: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
+    const deadline = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => {
+        this.log.warn({ what }, "the operator's code missed its deadline");
+        reject(new PeerlaneError("timeout", `The server's ${what} did not finish in ${this.timeoutMs} ms. Try again.`));
+        deadline.abort();
+      }, this.timeoutMs);
+    });
+    try {
+      return await Promise.race([code(deadline.signal), late]);
+    } catch (err) {
+      // By name, because a config module may have imported another copy of the package.
+      const { name, code, message } = (err ?? {}) as PeerlaneError;
+      if (name === "PeerlaneError") throw new PeerlaneError(code, message);
+      this.log.error({ err, what }, "the operator's code threw");
+      throw new PeerlaneError("internal", `The server's ${what} failed. Its log has the cause.`);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** One hooked request of a lobby at a time, so that a hook judges the state that its request will meet. */
+  inTurn<T>(lobby: string, work: () => Promise<T>): Promise<T> {
+    const queue = this.turns.get(lobby) ?? new PQueue({ concurrency: 1 }).on("idle", () => this.turns.delete(lobby));
+    this.turns.set(lobby, queue);
+    return new Promise((resolve, reject) => {
+      let started: Promise<void> | undefined;
+      const start = (): Promise<void> => {
+        clearTimeout(impatience);
+        started ??= work().then(resolve, reject);
+        return started;
+      };
+      const impatience = setTimeout(start, MAX_TURN_WAIT_MS).unref();
+      void queue.add(start);
+    });
+  }
+
+  /** Never rejects. The event is only built if there is a hook for it. */
+  async tell<Name extends keyof AfterHooks>(
+    name: Name,
+    event: () => Parameters<NonNullable<AfterHooks[Name]>>[0],
+  ): Promise<void> {
+    const hook = this.after[name] as ((event: unknown) => unknown) | undefined;
+    if (hook)
+      await this.run(`after.${name} hook`, () => hook(event())).catch((err) =>
+        this.log.debug({ err }, "a hook failed"),
+      );
+  }
+
+  onChange(before: Lobby | undefined, after: Lobby, events: readonly LobbyEvent[]): void {
+    const whole = () => ({ lobby: lobbyInfo(after) });
+    const about = (id: string) => ({
+      ...whole(),
+      member: memberInfo((findMember(after, id) ?? findMember(before ?? after, id)) as Member),
+    });
+    if (!before) {
+      void this.tell("create", whole);
+      for (const { id } of after.members) void this.tell("join", () => about(id));
+    }
+    for (const event of events) {
+      if (event.type === "join") void this.tell("join", () => about(event.member.id));
+      if (event.type === "leave" && event.reason === "kicked") void this.tell("kick", () => about(event.id));
+      if (event.type === "leave") void this.tell("leave", () => ({ ...about(event.id), reason: event.reason }));
+      if (event.type === "close")
+        for (const { id } of before?.members ?? []) void this.tell("leave", () => ({ ...about(id), reason: "kicked" }));
+      if (event.type === "member" && "data" in event.changes) void this.tell("setMemberData", () => about(event.id));
+      if (event.type === "member" && "ready" in event.changes) void this.tell("ready", () => about(event.id));
+      if (event.type === "chat") void this.tell("chat", () => ({ ...whole(), message: { ...event.message } }));
+      if (event.type === "host") void this.tell("hostChange", whole);
+      if (event.type !== "change") continue;
+      const { changes } = event;
+      if (SETTINGS.some((name) => name in changes))
+        void this.tell("update", () => ({ ...whole(), changes: structuredClone(changes) }));
+      if (changes.phase === "playing") void this.tell("matchStart", whole);
+      if (changes.phase === "ended") void this.tell("matchEnd", () => ({ ...whole(), ...resultsOf(after) }));
+    }
+    if (isOver(after)) void this.tell("delete", whole);
+  }
+}
+
+function resultsOf({ members, outcome }: Lobby): { results: Record<string, unknown>; disputed: boolean } {
+  return {
+    results: Object.fromEntries(members.map(({ id, result }) => [id, readValue(result)])),
+    disputed: outcome?.disputed ?? false,
+  };
+}

@@ -1,0 +1,106 @@
+// What an operator's hooks and functions are given, and what they may answer.
+import type { LobbySettings, LobbySetup, TicketOptions } from "../../src/protocol/options.ts";
+import type { ChatMessage, Data, LeaveReason, LobbyFacts, MemberFacts } from "../../src/protocol/views.ts";
+
+/** A connected client. */
+export interface Player {
+  /** The client's id, which is also its member id. */
+  readonly id: string;
+  /** The subject of its token. A guest's is its `id`. */
+  readonly playerId: string;
+  readonly guest: boolean;
+  readonly name: string;
+  readonly game: string;
+  readonly version: string;
+  /** From its token or the operator's function; empty for a guest. */
+  readonly claims: Data;
+}
+
+export interface MemberInfo extends MemberFacts {
+  readonly id: string;
+  readonly playerId: string;
+  readonly name: string;
+  readonly team: number | null;
+  readonly connected: boolean;
+}
+
+/** A copy of a lobby's state. */
+export interface LobbyInfo extends LobbyFacts {
+  readonly id: string;
+  readonly game: string;
+  readonly version: string;
+  readonly revision: number;
+  readonly createdAt: number;
+  /** A member id; empty until the first member of a match or a prepared lobby arrives. */
+  readonly owner: string;
+  readonly host: { readonly id: string; readonly term: number };
+  readonly members: readonly MemberInfo[];
+}
+
+/** What a hook or function can use of the call that it is in. */
+export interface Call {
+  readonly player: Player;
+  /** Aborted at the deadline. */
+  readonly signal: AbortSignal;
+}
+
+/**
+ * Returns nothing to let the request through, or the fields of it to replace. To refuse it, throws a `PeerlaneError`,
+ * whose code and message the client sees. Any other throw is logged, and the client sees `internal`.
+ */
+export type BeforeHook<Request, More = { readonly lobby: LobbyInfo }> = (
+  call: Call & More & { readonly request: Readonly<Request> },
+) => Verdict<Request> | Promise<Verdict<Request>>;
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a hook with nothing to change need not return
+type Verdict<Request> = Partial<Request> | void;
+
+/** Each runs before its request takes effect, and only for one that the lobby's own rules would allow. */
+export interface BeforeHooks {
+  connect?: BeforeHook<{ name: string }, { readonly address: string }>;
+  create?: BeforeHook<Omit<LobbySetup, "password"> & { memberData?: Data }, unknown>;
+  /** For everyone but a lobby's creator, matched players included. */
+  join?: BeforeHook<{ data?: Data; canHost?: boolean }>;
+  update?: BeforeHook<Omit<LobbySettings, "password">>;
+  setMemberData?: BeforeHook<{ data: Data }>;
+  ready?: BeforeHook<{ ready: boolean }>;
+  chat?: BeforeHook<{ text: string }>;
+  kick?: BeforeHook<{ memberId: string; ban?: boolean }>;
+  ban?: BeforeHook<{ playerId: string }>;
+  /** Clients state their own skill, so a ranked game sets it here. */
+  queue?: BeforeHook<TicketOptions & { queue: string }>;
+}
+
+export type AfterHook<Event> = (event: Readonly<Event>) => unknown;
+
+type OfMember<More = unknown> = AfterHook<{ lobby: LobbyInfo; member: MemberInfo } & More>;
+
+/** Each runs once, on the server that made the change. Nothing waits for it, and what it throws is logged. */
+export interface AfterHooks {
+  serverStart?: AfterHook<{ url: string }>;
+  /** `server.close()` waits for this one, up to the deadline. */
+  serverStop?: AfterHook<{ url: string }>;
+  connect?: AfterHook<{ player: Player }>;
+  create?: AfterHook<{ lobby: LobbyInfo }>;
+  join?: OfMember;
+  leave?: OfMember<{ reason: LeaveReason }>;
+  kick?: OfMember;
+  update?: AfterHook<{ lobby: LobbyInfo; changes: Partial<LobbyFacts> }>;
+  setMemberData?: OfMember;
+  ready?: OfMember;
+  chat?: AfterHook<{ lobby: LobbyInfo; message: ChatMessage }>;
+  hostChange?: AfterHook<{ lobby: LobbyInfo }>;
+  /** When play begins, after loading. */
+  matchStart?: AfterHook<{ lobby: LobbyInfo }>;
+  /** When every remaining member has posted a result. `results` is by member id. */
+  matchEnd?: AfterHook<{ lobby: LobbyInfo; results: Readonly<Record<string, unknown>>; disputed: boolean }>;
+  delete?: AfterHook<{ lobby: LobbyInfo }>;
+}
+
+export interface Hooks {
+  before?: BeforeHooks;
+  after?: AfterHooks;
+}
+
+/** Answers `client.call`. It refuses as a `before` hook does. `body` is the client's, and unchecked. */
+export type ServerFunction = { method(body: unknown, call: Call): unknown }["method"];

@@ -1,0 +1,73 @@
+// What callers may say about a lobby, a search or a ticket. These travel to the server as they are.
+import type { Data, HostPolicy, Topology, Visibility } from "./views.ts";
+
+/** What the owner can change later. */
+export interface LobbySettings {
+  /** Default 8; at most 32 in a mesh and 250 in a star. */
+  maxMembers?: number;
+  /** Default `"unlisted"`. */
+  visibility?: Visibility;
+  /** An empty one is none. */
+  password?: string;
+  /** Keeps everyone out who has no reserved seat. */
+  locked?: boolean;
+  /** A label that searches can ask for. */
+  region?: string;
+  /** In an update, only the keys given change, and null deletes a key. */
+  data?: Data;
+}
+
+/** How a new lobby is set up. */
+export interface LobbySetup extends LobbySettings {
+  /** False for a lobby that only gathers and chats: no sockets, no WebRTC, and nobody learns an address. */
+  peerLinks?: boolean;
+  /** Default `"mesh"`. */
+  topology?: Topology;
+  /** Default `"best"`. */
+  hostPolicy?: HostPolicy;
+  /** How long the host may be silent before it is replaced. Default 2,000. */
+  hostTimeoutMs?: number;
+  /** Closes the lobby when, outside a match, no member has joined, left or changed anything for this long. */
+  idleTimeoutMs?: number;
+  /** Which changes make everyone not ready again. Default both. */
+  resetReadyOn?: readonly ("members" | "settings")[];
+}
+
+/** Equal to the value, or meeting every comparison given. */
+export type Condition =
+  | string
+  | number
+  | boolean
+  | {
+      eq?: string | number | boolean;
+      ne?: string | number | boolean;
+      gt?: number;
+      gte?: number;
+      lt?: number;
+      lte?: number;
+      in?: readonly (string | number | boolean)[];
+    };
+
+/** A search among the public lobbies of this game and version. Keys are paths into their data, such as `"mode.map"`. */
+export interface LobbyQuery {
+  where?: Readonly<Record<string, Condition>>;
+  /** At least this many. */
+  freeSlots?: number;
+  region?: string;
+  /** Nearest first, by the sum of the distances, such as `{ rank: 5 }`. Lobbies without those numbers come last. */
+  near?: Readonly<Record<string, number>>;
+  /** By age, and between lobbies that are equally near. Default `"oldest"`. */
+  order?: "oldest" | "newest";
+  /** Default 20; at most 50. */
+  limit?: number;
+  /** From the previous page of the same search. */
+  cursor?: string;
+}
+
+/** What a player or a party is matched by. */
+export interface TicketOptions {
+  /** Those that the queue names must be equal on every ticket of a match. */
+  attributes?: Readonly<Record<string, string | number | boolean>>;
+  /** For a party, its players' mean. Default 0. */
+  skill?: number;
+}

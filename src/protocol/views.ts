@@ -1,0 +1,185 @@
+// A lobby as its members see it, and the events by which that view changes.
+
+/** Free-form data on a lobby or a member. */
+export type Data = Record<string, unknown>;
+/** `"always"` hides this player's address behind the server; `"never"` sends game data on direct paths only. */
+export type RelayMode = "auto" | "always" | "never";
+/** Why a member is gone: it chose to go, it did not come back in time, or it was removed. */
+export type LeaveReason = "left" | "lost" | "kicked";
+/** Who is linked by WebRTC: everyone with everyone, or everyone with the host and its successor. */
+export type Topology = "mesh" | "star";
+/** Who hosts: whoever is elected, the lobby's owner, or its creator for good. */
+export type HostPolicy = "best" | "owner" | "fixed";
+/** Who gets in: anyone who searches, anyone with the code, or only the invited. */
+export type Visibility = "public" | "unlisted" | "private";
+/** Where a lobby is in its match. */
+export type Phase = "waiting" | "loading" | "playing" | "ended";
+/** What a member's engine can do. A pair uses what both have; names that a client does not know mean nothing to it. */
+export type Feature = "webrtc" | "srtp";
+
+export interface HostView {
+  id: string;
+  seat: number;
+  term: number;
+}
+
+/** The host that a member last followed, and whether it has lost it. */
+export interface HostReport {
+  seat: number;
+  term: number;
+  lost: boolean;
+}
+
+/** What can change about a member. */
+export interface MemberFacts {
+  readonly data: Data;
+  readonly ready: boolean;
+  /** It has reported that it has loaded this round. */
+  readonly loaded: boolean;
+  /** It has posted this round's result. */
+  readonly finished: boolean;
+}
+
+export interface MemberView extends MemberFacts {
+  id: string;
+  playerId: string;
+  /** Names one membership: counts up from 1 within a lobby and is never reused, so a rejoin gets a new one. */
+  seat: number;
+  name: string;
+  team: number | null;
+  /** False while the server holds the seat for a client whose connection dropped. */
+  connected: boolean;
+  relay: RelayMode;
+  features: readonly string[];
+  canHost: boolean;
+}
+
+/** How a round ended. */
+export interface MatchOutcome {
+  /** The members did not all post the same result. */
+  readonly disputed: boolean;
+  /** What they all posted, or null if it is disputed. */
+  readonly result: unknown;
+}
+
+/** A player or a party that matchmaking offers to a running match. */
+export interface BackfillTicket {
+  readonly id: string;
+  readonly team: number;
+  readonly skill: number;
+  readonly players: readonly { readonly playerId: string; readonly name: string }[];
+}
+
+/** What can change about a lobby, apart from its members, owner and host. */
+export interface LobbyFacts {
+  /** What other players type to join. Empty while it is revoked. */
+  readonly code: string;
+  readonly data: Data;
+  readonly maxMembers: number;
+  readonly visibility: Visibility;
+  readonly locked: boolean;
+  readonly hasPassword: boolean;
+  readonly region: string | null;
+  /** The player ids that may not join. */
+  readonly banned: readonly string[];
+  readonly phase: Phase;
+  /** How many times the match has been started. */
+  readonly round: number;
+  /** Set while the phase is `"ended"`. */
+  readonly outcome: MatchOutcome | null;
+  /** The matchmaking queue that this lobby waits in as a party. */
+  readonly queue: string | null;
+  /** The id of the match that was last found for this party. */
+  readonly matchId: string | null;
+  /** The host has asked for more players. */
+  readonly backfilling: boolean;
+}
+
+export interface ProposalView {
+  id: string;
+  tickets: readonly BackfillTicket[];
+}
+
+export interface ChatMessage {
+  /** Counts up from 1 within a lobby. */
+  readonly number: number;
+  /** The sender's member id and name. It may have left since. */
+  readonly from: string;
+  readonly name: string;
+  readonly text: string;
+  /** In milliseconds since the Unix epoch, on the server's clock. */
+  readonly at: number;
+}
+
+export interface LobbyView extends LobbyFacts {
+  id: string;
+  /** Grows by one with every `update`. */
+  revision: number;
+  owner: string;
+  peerLinks: boolean;
+  topology: Topology;
+  hostPolicy: HostPolicy;
+  hostTimeoutMs: number;
+  host: HostView;
+  /** Seats. Later changes come from the host itself. */
+  succession: readonly number[];
+  proposal: ProposalView | null;
+  chat: readonly ChatMessage[];
+  /** In order of seat. */
+  members: MemberView[];
+}
+
+export type LobbyEvent =
+  | { type: "join"; member: MemberView }
+  | { type: "leave"; id: string; reason: LeaveReason }
+  | { type: "presence"; id: string; connected: boolean }
+  | { type: "member"; id: string; changes: Partial<MemberFacts> }
+  | { type: "change"; changes: Partial<LobbyFacts> }
+  | { type: "owner"; id: string }
+  | ({ type: "host" } & HostView)
+  | { type: "chat"; message: ChatMessage }
+  | { type: "proposal"; proposal: ProposalView | null }
+  /** The lobby is over for everyone. */
+  | { type: "close"; message: string };
+
+export const LOBBY_FACTS = [
+  "code",
+  "data",
+  "maxMembers",
+  "visibility",
+  "locked",
+  "hasPassword",
+  "region",
+  "banned",
+  "phase",
+  "round",
+  "outcome",
+  "queue",
+  "matchId",
+  "backfilling",
+] as const satisfies (keyof LobbyFacts)[];
+
+export const MEMBER_FACTS = ["data", "ready", "loaded", "finished"] as const satisfies (keyof MemberFacts)[];
+
+/** A public lobby, as a search shows it. */
+export interface LobbyListing {
+  /** Pass it to `joinLobby`. */
+  readonly id: string;
+  readonly data: Data;
+  readonly members: number;
+  readonly maxMembers: number;
+  /** Seats that are neither taken nor reserved. */
+  readonly freeSlots: number;
+  readonly hasPassword: boolean;
+  readonly region: string | null;
+  readonly phase: Phase;
+  /** In milliseconds since the Unix epoch, on the server's clock. */
+  readonly createdAt: number;
+}
+
+export interface InvitationView {
+  readonly lobbyId: string;
+  readonly from: { readonly playerId: string; readonly name: string };
+  /** In milliseconds since the Unix epoch, on the server's clock. */
+  readonly expiresAt: number;
+}
