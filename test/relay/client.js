@@ -10,6 +10,10 @@ import { Class, decode, encode, find, isSignedWith, Method } from "../../dist/si
 export const SECRET = "the shared secret";
 export const UDP = { type: Attr.requestedTransport, value: Buffer.from([17, 0, 0, 0]) };
 export const channelNumber = (n) => ({ type: Attr.channelNumber, value: Buffer.from([n >> 8, n & 0xff, 0, 0]) });
+export const addressFamily = (version) => ({
+  type: Attr.requestedAddressFamily,
+  value: Buffer.from([version === 6 ? 2 : 1, 0, 0, 0]),
+});
 /** An attribute that is finished once the transaction id is known. */
 export const peerAddress = (peer) => (id) => xorAddress(Attr.xorPeerAddress, peer, id);
 
@@ -67,7 +71,7 @@ export class Signer {
 
 /** A bound UDP socket whose `next()` resolves to the next `[packet, sender]`. */
 export async function openSocket(address) {
-  const socket = createSocket("udp4").bind(0, address);
+  const socket = createSocket(address.includes(":") ? "udp6" : "udp4").bind(0, address);
   const packets = on(socket, "message");
   await once(socket, "listening");
   const endpoint = { address, port: socket.address().port };
@@ -75,9 +79,10 @@ export async function openSocket(address) {
 }
 
 /** Makes an allocation on a real server, from a socket bound to `from`. */
-export async function allocateOn(server, from) {
+export async function allocateOn(server, from, { user = "player", credentials, family } = {}) {
   const socket = await openSocket(from);
-  const signer = new Signer(turnCredentials(SECRET, "player", Date.now() + 60_000));
+  const signer = new Signer(credentials ?? turnCredentials(SECRET, user, Date.now() + 60_000));
+  const wanted = family ? [UDP, addressFamily(family)] : [UDP];
   const write = (packet) => socket.send(packet, server.port, server.address);
   const read = async () => signer.read((await socket.next())[0]);
   const request = (method, attributes) => {
@@ -85,10 +90,12 @@ export async function allocateOn(server, from) {
     return read();
   };
   await request(Method.allocate, [UDP]);
-  const { code, relayed } = await request(Method.allocate, [UDP]);
+  const { code, relayed } = await request(Method.allocate, wanted);
   return {
     code,
     relayed,
+    socket,
+    request,
     write,
     read,
     send: (peer, payload) => write(sendIndication(peer, payload)),
