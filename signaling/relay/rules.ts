@@ -7,6 +7,7 @@ import { Forwarder } from "./forwarder.ts";
 import { BOUNDS, type Bounds } from "./limits.ts";
 import type { Endpoint, Mirror, PacketHandler, PacketLoop, Traffic } from "./loop.ts";
 import type { PeerPolicy } from "./policy.ts";
+import { ReplyLimiter } from "./reply-limiter.ts";
 import { allocate, allocated } from "./requests/allocate.ts";
 import { binding } from "./requests/binding.ts";
 import { channelBind } from "./requests/channel-bind.ts";
@@ -60,6 +61,7 @@ export class TurnRules implements PacketHandler {
   readonly #accounts: Accounts;
   readonly #policy: PeerPolicy;
   readonly #authenticator: Authenticator;
+  readonly #replies: ReplyLimiter;
   readonly #allocations: AllocationTable;
   readonly #forwarder: Forwarder;
 
@@ -69,6 +71,7 @@ export class TurnRules implements PacketHandler {
     this.#accounts = new Accounts(bounds, mirror);
     this.#policy = policy;
     this.#authenticator = new Authenticator(secret, random(32));
+    this.#replies = new ReplyLimiter(random(4));
     this.#allocations = new AllocationTable(loop, this.#accounts, { bounds, policy, mirror });
     this.#forwarder = new Forwarder(loop, this.#allocations, this.#accounts, policy, random);
   }
@@ -124,35 +127,30 @@ export class TurnRules implements PacketHandler {
     if (data) return this.#forwarder.channelData(client, data.channel, data.payload, now);
 
     const message = decode(packet);
-    if (message?.class === Class.request) {
-      this.#request(client, message, now);
-      return true;
-    }
+    if (message?.class === Class.request) return this.#request(client, message, now);
     if (message?.class !== Class.indication) return false;
     if (message.method === Method.send) return this.#forwarder.sendIndication(client, message, now);
     // A Binding indication only keeps the client's NAT open.
     return message.method === Method.binding;
   }
 
-  #request(client: Endpoint, message: ReceivedMessage, now: number): void {
-    if (message.method === Method.binding) {
-      if (this.#understands(client, message)) this.#respond(client, message, binding(message, client));
-      return;
-    }
+  /** Returns false if the request goes unanswered because its source has had too many unsigned replies. */
+  #request(client: Endpoint, message: ReceivedMessage, now: number): boolean {
     const handler = HANDLERS.get(message.method);
-    if (!handler) {
-      this.#respond(client, message, 400);
-      return;
+    const user = handler ? this.#authenticator.check(message, client, now) : 400;
+    if (handler && typeof user !== "number") {
+      if (!this.#understands(client, message, user.key)) return true;
+      const outcome = handler({ message, client, user, now, allocations: this.#allocations, policy: this.#policy });
+      if (outcome !== 401) {
+        if (outcome) this.#respond(client, message, outcome, user.key);
+        return true;
+      }
     }
-    const user = this.#authenticator.check(message, client, now);
-    if (typeof user === "number") {
-      this.#refuse(client, message, user, now);
-      return;
-    }
-    if (!this.#understands(client, message, user.key)) return;
-    const outcome = handler({ message, client, user, now, allocations: this.#allocations, policy: this.#policy });
-    if (outcome === 401) this.#refuse(client, message, outcome, now);
-    else if (outcome) this.#respond(client, message, outcome, user.key);
+    // A stream's handshake has proved its address.
+    if (!client.transport && !this.#replies.allows(client.address, now)) return false;
+    if (message.method !== Method.binding) this.#refuse(client, message, typeof user === "number" ? user : 401, now);
+    else if (this.#understands(client, message)) this.#respond(client, message, binding(message, client));
+    return true;
   }
 
   /** Answers 420 if the request has attributes that it requires us to know and we do not (RFC 8489 section 6.3.1). */

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Host } from "./host.js";
-import { KINDS, routerRules } from "./nat.js";
+import { KINDS, ONE_TO_ONE, routerRules } from "./nat.js";
 import { Program, shell } from "./program.js";
 import { ENVIRONMENT, whyNoLab } from "./requirements.js";
 
@@ -60,13 +60,14 @@ export class Lab {
 
   /**
    * Adds a host behind a router of its own. The conditions apply each way on its uplink.
-   * @param {string} kind One of `KINDS`.
+   * @param {string} kind One of `KINDS`, or "one-to-one".
    * @param {{ delayMs?: number, loss?: number, burst?: number, bitsPerSecond?: number, queueMs?: number,
    *   seed?: number }} conditions `loss` is a share from 0 to 1, `burst` the mean number of packets lost in a row,
    *   `bitsPerSecond` a bottleneck with a queue of `queueMs` in front of it.
    */
   async addHost(kind = "open", conditions = {}) {
-    if (!KINDS.includes(kind)) throw new Error(`No network kind "${kind}". Use one of: ${KINDS.join(", ")}.`);
+    const kinds = [...KINDS, ONE_TO_ONE];
+    if (!kinds.includes(kind)) throw new Error(`No network kind "${kind}". Use one of: ${kinds.join(", ")}.`);
     return this.#build(this.#nextNumber(), kind, conditions);
   }
 

@@ -1,4 +1,4 @@
-// The seven kinds of network, as nftables rules for the kernel's own NAT.
+// The seven kinds of players' network and one for servers, as nftables rules for the kernel's own NAT.
 
 const ROUTERS = {
   "full-cone": (inside) => ({ inbound: `iifname "wan" udp dport 1024-65535 dnat to ${inside}` }),
@@ -13,12 +13,17 @@ const ROUTERS = {
   naive: () => ({ input: "" }),
 };
 
+/** A cloud machine's network. Every port is forwarded, but not from inside: it cannot reach its own public address. */
+export const ONE_TO_ONE = "one-to-one";
+const oneToOne = (inside) => ({ inbound: `iifname "wan" dnat to ${inside}`, input: "drop" });
+
 /** An "open" host has a public address and no router. */
 export const KINDS = ["open", ...Object.keys(ROUTERS)];
 
 /** The ruleset of a router of this kind, in front of the host at `inside`. */
 export function routerRules(kind, inside) {
-  const { inbound = "", outbound = "masquerade", forward = "", input = 'iifname "wan" drop' } = ROUTERS[kind](inside);
+  const router = kind === ONE_TO_ONE ? oneToOne : ROUTERS[kind];
+  const { inbound = "", outbound = "masquerade", forward = "", input = 'iifname "wan" drop' } = router(inside);
   return `table ip router {
     set contacted { type ipv4_addr; flags dynamic; timeout 5m; }
     chain inbound { type nat hook prerouting priority dstnat; ${inbound}; }
