@@ -2,8 +2,10 @@
 import type { Accounts } from "./accounts.ts";
 import { Allocation, type AllocationContext, type AllocationRequest } from "./allocation.ts";
 import { type Endpoint, endpointKey, type PacketLoop } from "./loop.ts";
+import type { PortPicker, PortWish } from "./port-picker.ts";
 
 export class AllocationTable {
+  readonly ports: PortPicker;
   readonly #loop: PacketLoop;
   readonly #accounts: Accounts;
   readonly #context: AllocationContext;
@@ -12,8 +14,9 @@ export class AllocationTable {
   readonly #awaitingPort = new Map<number, Allocation>();
   #nextId = 1;
 
-  constructor(loop: PacketLoop, accounts: Accounts, context: AllocationContext) {
+  constructor(loop: PacketLoop, ports: PortPicker, accounts: Accounts, context: AllocationContext) {
     this.#loop = loop;
+    this.ports = ports;
     this.#accounts = accounts;
     this.#context = context;
   }
@@ -36,8 +39,8 @@ export class AllocationTable {
     return allocation?.relayed?.address === endpoint.address ? allocation : undefined;
   }
 
-  /** Adds an allocation and asks the loop for its port. Returns false when the relay is full. */
-  add(request: AllocationRequest, now: number): boolean {
+  /** Adds an allocation and asks the loop for its port, unless that was reserved. Returns false when the relay is full. */
+  add(request: AllocationRequest, now: number, wish?: PortWish): boolean {
     const { bounds } = this.#context;
     const account = this.#accounts.of(request.user.userId);
     if (!account) return false;
@@ -52,7 +55,8 @@ export class AllocationTable {
     owned.add(allocation);
     this.#byClient.set(endpointKey(request.client), allocation);
     this.#awaitingPort.set(allocation.id, allocation);
-    this.#loop.openPort(allocation.id, allocation.family);
+    if (typeof wish === "object") this.settle(allocation.id, this.ports.claim(wish.token));
+    else this.ports.open(allocation.id, allocation.family, wish);
     return true;
   }
 
@@ -75,6 +79,7 @@ export class AllocationTable {
     const { id, client, account, relayed } = allocation;
     this.#byClient.delete(endpointKey(client));
     this.#awaitingPort.delete(id);
+    this.ports.release(id);
     account.allocations.delete(allocation);
     if (relayed) {
       allocation.relayed = undefined;
@@ -85,6 +90,7 @@ export class AllocationTable {
 
   removeExpired(now: number): void {
     for (const allocation of this.#byClient.values()) this.#unlessExpired(allocation, now);
+    this.ports.releaseExpired(now);
   }
 
   mirrorPermissions(): void {

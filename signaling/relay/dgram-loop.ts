@@ -42,8 +42,8 @@ export class DgramLoop implements SocketLoop {
     this.#handler = handler;
   }
 
-  openPort(allocationId: number, family: 4 | 6): void {
-    this.#tryNext(allocationId, this.#ports.toTry(family, this.#relayed));
+  openPort(allocationId: number, family: 4 | 6, exact?: number): void {
+    this.#tryNext(allocationId, this.#ports.toTry(family, this.#relayed, exact));
   }
 
   closePort(port: number): void {

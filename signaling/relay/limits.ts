@@ -24,6 +24,8 @@ export const MAX_SEND_QUEUE_BYTES = 256 * 1024;
 /** Asked of the kernel for the port that all clients share. */
 export const LISTEN_BUFFER_BYTES = 4 * 1024 * 1024;
 
+/** How long the port after an even one is held back (RFC 8656 section 7.2). */
+export const RESERVATION_LIFETIME_MS = 30_000;
 /** How many ports of the range an allocation tries, when other programs hold them. */
 export const PORT_ATTEMPTS = 32;
 /** How much unused bandwidth quota can be saved up. */

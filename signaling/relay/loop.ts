@@ -22,8 +22,8 @@ export function endpointKey({ address, port, transport }: Endpoint): string {
 
 /** What the rules ask of a packet loop. No method throws: a datagram that cannot be sent is lost. */
 export interface PacketLoop {
-  /** Opens a relayed port. The loop answers later, with {@link PacketHandler.portOpened}. */
-  openPort(allocationId: number, family: 4 | 6): void;
+  /** Opens a relayed port: the `exact` one, or any. The loop answers later, with {@link PacketHandler.portOpened}. */
+  openPort(allocationId: number, family: 4 | 6, exact?: number): void;
   closePort(port: number): void;
   sendToClient(client: Endpoint, packet: Buffer): void;
   sendToPeer(fromPort: number, peer: Endpoint, payload: Buffer): void;

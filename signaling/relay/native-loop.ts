@@ -58,8 +58,8 @@ export class NativeLoop implements SocketLoop, Mirror {
     this.#addon.stop(this.#handle);
   }
 
-  openPort(allocationId: number, family: 4 | 6): void {
-    const port = this.#bindPort(family);
+  openPort(allocationId: number, family: 4 | 6, exact?: number): void {
+    const port = this.#bindPort(family, exact);
     queueMicrotask(() => this.#handler?.portOpened(allocationId, port, Date.now()));
   }
 
@@ -107,8 +107,8 @@ export class NativeLoop implements SocketLoop, Mirror {
     return this.#traffic;
   }
 
-  #bindPort(family: 4 | 6): number | undefined {
-    for (const { address, port } of this.#ports.toTry(family, this.#open)) {
+  #bindPort(family: 4 | 6, exact: number | undefined): number | undefined {
+    for (const { address, port } of this.#ports.toTry(family, this.#open, exact)) {
       const bound = this.#addon.openPort(this.#handle, address, port) ?? 0;
       if (bound <= 0) continue;
       this.#open.add(bound);

@@ -21,10 +21,11 @@ export class RelayedPorts {
   }
 
   /** What to bind for one allocation, from a random start (RFC 8656 section 7.2). Port 0 lets the system choose. */
-  *toTry(family: 4 | 6, taken: { has(port: number): boolean }): Generator<Endpoint> {
+  *toTry(family: 4 | 6, taken: { has(port: number): boolean }, exact?: number): Generator<Endpoint> {
     const address = this.#hosts[family];
     if (address === undefined) return;
-    const range = this.#range;
+    if (exact && this.#range && exact > this.#range[1]) return;
+    const range: PortRange | undefined = exact ? [exact, exact] : this.#range;
     const size = range ? range[1] - range[0] + 1 : PORT_ATTEMPTS;
     const start = randomInt(size);
     for (let step = 0, attempts = 0; step < size && attempts < PORT_ATTEMPTS; step++) {

@@ -7,6 +7,7 @@ import { Forwarder } from "./forwarder.ts";
 import { BOUNDS, type Bounds } from "./limits.ts";
 import type { Endpoint, Mirror, PacketHandler, PacketLoop, Traffic } from "./loop.ts";
 import type { PeerPolicy } from "./policy.ts";
+import { PortPicker } from "./port-picker.ts";
 import { ReplyLimiter } from "./reply-limiter.ts";
 import { allocate, allocated } from "./requests/allocate.ts";
 import { binding } from "./requests/binding.ts";
@@ -72,7 +73,11 @@ export class TurnRules implements PacketHandler {
     this.#policy = policy;
     this.#authenticator = new Authenticator(secret, random(32));
     this.#replies = new ReplyLimiter(random(4));
-    this.#allocations = new AllocationTable(loop, this.#accounts, { bounds, policy, mirror });
+    this.#allocations = new AllocationTable(loop, new PortPicker(loop, random), this.#accounts, {
+      bounds,
+      policy,
+      mirror,
+    });
     this.#forwarder = new Forwarder(loop, this.#allocations, this.#accounts, policy, random);
   }
 
@@ -85,9 +90,12 @@ export class TurnRules implements PacketHandler {
   }
 
   portOpened(allocationId: number, port: number | undefined, now: number): void {
-    const allocation = this.#allocations.settle(allocationId, port);
+    const { ports } = this.#allocations;
+    const picked = ports.opened(allocationId, port, now);
+    if (picked === "searching") return;
+    const allocation = this.#allocations.settle(allocationId, picked);
     if (!allocation) return;
-    this.#respond(allocation.client, allocation.transaction, allocated(allocation, now), allocation.user.key);
+    this.#respond(allocation.client, allocation.transaction, allocated(allocation, ports, now), allocation.user.key);
   }
 
   stats(): RelayStats {

@@ -64,6 +64,7 @@ export class Signer {
       relayed: address(Attr.xorRelayedAddress),
       mapped: address(Attr.xorMappedAddress),
       lifetime: find(message, Attr.lifetime)?.readUInt32BE(),
+      token: find(message, Attr.reservationToken),
       unknown: find(message, Attr.unknownAttributes)?.toString("hex"),
     };
   }

@@ -1,4 +1,4 @@
-// Clients that others wrote, through the relay on each transport. lab.test.js has the `stun` package.
+// Clients that others wrote, through the relay on each transport. lab.test.js has Chromium by UDP, and the `stun` package.
 import { beforeAll, test } from "vitest";
 import { turnCredentials } from "../../dist/signaling/relay/index.js";
 import { describeLab } from "../lab/vitest.js";
@@ -43,6 +43,7 @@ const ECHOED = { lengths: Array.from({ length: 40 }, (_, i) => i + 1), types: ["
 describeLab("other people's clients", ["coturn", "chromium", "openssl"], (lab) => {
   const hosts = {};
   let peer;
+  let browser;
 
   beforeAll(async () => {
     const options = { host: SERVER, port: PORT, secret: SECRET, tls: { port: TLS_PORT, ...certificateFor(SERVER) } };
@@ -58,6 +59,7 @@ describeLab("other people's clients", ["coturn", "chromium", "openssl"], (lab) =
     );
     hosts.tls = hosts.tcp;
     peer.spawn("turnutils_peer", ["-L", peer.address]);
+    browser = await hosts.tcp.chromium({ args: ["--ignore-certificate-errors"] });
   });
 
   const TRANSPORT_FLAGS = { udp: ["-p", PORT], tcp: ["-t", "-p", PORT], tls: ["-t", "-S", "-p", TLS_PORT] };
@@ -79,14 +81,9 @@ describeLab("other people's clients", ["coturn", "chromium", "openssl"], (lab) =
     await Promise.all(Object.entries(TRANSPORT_FLAGS).map(run));
   });
 
-  test.concurrent.for(["udp", "tcp", "tls"])(
-    "Chromium relays a data channel over %s",
-    async (transport, { expect }) => {
-      const browser = await hosts[transport].chromium({ args: ["--ignore-certificate-errors"] });
-      expect(await browser.evaluate(echoRelayed, { server: iceServer(transport), count: 40 })).toEqual(ECHOED);
-      await browser.close();
-    },
-  );
+  test.concurrent.for(["tcp", "tls"])("Chromium relays a data channel over %s", async (transport, { expect }) => {
+    expect(await browser.evaluate(echoRelayed, { server: iceServer(transport), count: 40 })).toEqual(ECHOED);
+  });
 
   test.concurrent.for(["udp", "tcp"])("werift relays a data channel over %s", async (transport, { expect }) => {
     const node = await hosts[transport].node();

@@ -125,7 +125,9 @@ describe("Allocate", () => {
     ["TCP", [raw(Attr.requestedTransport, 6, 0, 0, 0)], 442],
     ["IPv6", [UDP, raw(Attr.requestedAddressFamily, 2, 0, 0, 0)], 440],
     ["a short lifetime field", [UDP, raw(Attr.lifetime, 1)], 400],
-    ["an even port", [UDP, raw(Attr.evenPort, 0x80)], 508],
+    ["an empty EVEN-PORT", [UDP, raw(Attr.evenPort)], 400],
+    ["a token that was never given", [UDP, raw(Attr.reservationToken, ...Buffer.alloc(8))], 508],
+    ["a token and EVEN-PORT", [UDP, raw(Attr.reservationToken, ...Buffer.alloc(8)), raw(Attr.evenPort, 0)], 400],
     ["DONT-FRAGMENT", [UDP, DONT_FRAGMENT], 420],
   ])("a request with %s is refused", ([, attributes, code]) => {
     const world = new World();

@@ -31,7 +31,7 @@ export class World {
     });
     policy.setLocalAddresses(local);
     const loop = {
-      openPort: (id) => this.#opening.push(id),
+      openPort: (id, _, exact) => this.#opening.push({ id, exact }),
       closePort: (port) => {
         if (!this.ports.delete(port)) throw new Error(`Port ${port} was not open`);
       },
@@ -48,11 +48,16 @@ export class World {
     this.now += seconds * 1000;
   }
 
-  openPorts({ fail = false } = {}) {
-    for (const id of this.#opening.splice(0)) {
-      if (!fail) this.ports.add(++this.#lastPort);
-      this.rules.portOpened(id, fail ? undefined : this.#lastPort, this.now);
-    }
+  /** Answers the requests for ports, and unless `once` also those that the answers lead to. */
+  openPorts({ fail = false, once = false } = {}) {
+    do {
+      for (const { id, exact } of this.#opening.splice(0)) {
+        while (this.ports.has(this.#lastPort + 1)) this.#lastPort++;
+        const port = fail || this.ports.has(exact) ? undefined : (exact ?? ++this.#lastPort);
+        if (port) this.ports.add(port);
+        this.rules.portOpened(id, port, this.now);
+      }
+    } while (!once && this.#opening.length > 0);
   }
 
   /** A client that has been challenged once, and so knows the realm and a nonce. */
