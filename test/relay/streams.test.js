@@ -131,9 +131,13 @@ describe("a slow reader", () => {
   });
 });
 
-describe.for(["tcp", "tls"])("over %s", (transport) => {
+describe.for([
+  ["tcp", "default", undefined],
+  ["tls", "default", undefined],
+  ["tcp", "TypeScript", "typescript"],
+])("over %s, beside the %s loop", ([transport, , loop]) => {
   test("a client exchanges data of every padding with a UDP client", async () => {
-    const relay = await start();
+    const relay = await start({ loop });
     const a = await allocateOver(relay, transport);
     const b = await closedAfterTest(allocateOn(relay, HOST));
     await Promise.all([a.bind(b.relayed), b.bind(0x4000, a.relayed)]);
@@ -144,7 +148,7 @@ describe.for(["tcp", "tls"])("over %s", (transport) => {
   });
 
   test("a client exchanges indications with a plain peer", async () => {
-    const client = await allocateOver(await start({ allow: [`${HOST}/32`] }), transport);
+    const client = await allocateOver(await start({ loop, allow: [`${HOST}/32`] }), transport);
     const peer = await closedAfterTest(openSocket(HOST));
     await client.request(Method.createPermission, [peerAddress(peer.endpoint)]);
     client.write(sendIndication(peer.endpoint, "out"));
@@ -154,7 +158,7 @@ describe.for(["tcp", "tls"])("over %s", (transport) => {
   });
 
   test("an allocation ends with its connection, and others stand", async () => {
-    const relay = await start();
+    const relay = await start({ loop });
     const udp = await closedAfterTest(allocateOn(relay, HOST));
     const client = await allocateOver(relay, transport);
     expect(relay.stats().allocations).toBe(2);
@@ -163,14 +167,32 @@ describe.for(["tcp", "tls"])("over %s", (transport) => {
     expect(await udp.permit(client.relayed)).toBe(403);
   });
 
+  test("a client that stops reading loses data, and has its allocation when it reads again", async () => {
+    const relay = await start({ loop, quotas: { bytesPerSecondPerUser: Number.POSITIVE_INFINITY } });
+    const [slow, fast] = [await allocateOver(relay, transport), await allocateOver(relay, transport)];
+    await Promise.all([slow.bind(fast.relayed), fast.bind(slow.relayed)]);
+    slow.socket.pause();
+    // Far more than the kernel's buffers hold.
+    const [count, text] = [2000, "x".repeat(16_001)];
+    for (let n = 0; n < count; n++) fast.write(data(text));
+    await fast.bind(slow.relayed);
+    slow.socket.resume();
+    let received = 0;
+    let message = await slow.request(Method.refresh);
+    for (; message.text === text; message = await slow.read()) received++;
+    expect(message.code).toBe(200);
+    expect(received).toBeGreaterThan(0);
+    expect(received).toBeLessThan(count);
+  });
+
   test("what is not TURN ends the connection", async () => {
-    const client = await allocateOver(await start(), transport);
+    const client = await allocateOver(await start({ loop }), transport);
     client.socket.write(Buffer.alloc(8, 0xff));
     expect(await client.ended).toBe(true);
   });
 
   test("closing the relay ends its connections", async () => {
-    const relay = await start();
+    const relay = await start({ loop });
     const client = await allocateOver(relay, transport);
     await relay.close();
     expect(await client.ended).toBe(true);
