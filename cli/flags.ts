@@ -7,7 +7,10 @@ export function flag(syntax: string, description: string): Option {
   const variable = `PEERLANE_${option.name().toUpperCase().replaceAll("-", "_")}`;
   const value = process.env[variable];
   // Commander turns a switch on for any value at all.
-  if (value === "" || (option.isBoolean() && /^(0|false|no|off)$/i.test(value ?? ""))) delete process.env[variable];
+  const off = option.isBoolean() && /^(0|false|no|off)$/i.test(value ?? "");
+  if (value === "" || off) delete process.env[variable];
+  // Unlike an unset switch, one that is turned off overrides a config file.
+  if (off) option.default(false);
   return option.env(variable);
 }
 
@@ -21,6 +24,10 @@ export function serverFlag(): Option {
 
 export function nameFlag(): Option {
   return flag("--name <name>", "what other players see as your name");
+}
+
+export function tokenFlag(): Option {
+  return flag("--token <token>", "your token, for a server that signs players in");
 }
 
 export function relayFlag(): Option {

@@ -2,7 +2,17 @@
 import type { Command } from "commander";
 import type { Client, RelayMode } from "../src/node.ts";
 import { openTunnel } from "../src/tunnel/index.ts";
-import { flag, jsonFlag, type NamedPorts, namedPorts, nameFlag, portFrom, relayFlag, serverFlag } from "./flags.ts";
+import {
+  flag,
+  jsonFlag,
+  type NamedPorts,
+  namedPorts,
+  nameFlag,
+  portFrom,
+  relayFlag,
+  serverFlag,
+  tokenFlag,
+} from "./flags.ts";
 import { isListening } from "./listening.ts";
 import type { Output } from "./output.ts";
 import { showRoster } from "./roster.ts";
@@ -15,6 +25,7 @@ const WATCH_MS = 2000;
 
 interface Flags {
   server: string;
+  token?: string;
   also?: NamedPorts;
   offer?: string;
   password?: string;
@@ -29,6 +40,7 @@ export function defineHost(program: Command): void {
     .description("share a UDP game server that runs on this machine")
     .argument("<port>", "the game server's UDP port on 127.0.0.1", portFrom(1))
     .addOption(serverFlag())
+    .addOption(tokenFlag())
     .addOption(flag("--also <name=port>", "a further port, such as voice=7778; may be repeated").argParser(namedPorts))
     .addOption(flag("--offer <ip>", "this machine's public address, for players who want to skip the tunnel"))
     .addOption(flag("--password <password>", "what players must give to join"))
@@ -37,8 +49,8 @@ export function defineHost(program: Command): void {
     .addOption(jsonFlag())
     .action((gamePort: number, flags: Flags) =>
       run(flags, (context) => {
-        const { server, name, relay } = flags;
-        return withClient(server, context, (client) => host(client, gamePort, flags, context), { name, relay });
+        const { server, name, relay, token } = flags;
+        return withClient(server, context, (client) => host(client, gamePort, flags, context), { name, relay, token });
       }),
     );
 }

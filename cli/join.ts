@@ -2,7 +2,17 @@
 import type { Command } from "commander";
 import { type Client, type Lobby, PeerlaneError, type RelayMode } from "../src/node.ts";
 import { type Address, describeGame, type GameAddresses, openTunnel } from "../src/tunnel/index.ts";
-import { flag, jsonFlag, type NamedPorts, namedPorts, nameFlag, portFrom, relayFlag, serverFlag } from "./flags.ts";
+import {
+  flag,
+  jsonFlag,
+  type NamedPorts,
+  namedPorts,
+  nameFlag,
+  portFrom,
+  relayFlag,
+  serverFlag,
+  tokenFlag,
+} from "./flags.ts";
 import type { Output } from "./output.ts";
 import { showRoster } from "./roster.ts";
 import { type Context, run } from "./run.ts";
@@ -10,6 +20,7 @@ import { follow, label, withClient } from "./session.ts";
 
 interface Flags {
   server: string;
+  token?: string;
   port?: number;
   also?: NamedPorts;
   password?: string;
@@ -25,6 +36,7 @@ export function defineJoin(program: Command): void {
     // Several words, so that a code typed with a space needs no quotes.
     .argument("<code...>", "the code that `peerlane host` printed")
     .addOption(serverFlag())
+    .addOption(tokenFlag())
     .addOption(flag("--port <port>", "the local UDP port (default: any free one)").argParser(portFrom(0)))
     .addOption(flag("--also <name=port>", "the local port for one of the host's further ports").argParser(namedPorts))
     .addOption(flag("--password <password>", "the lobby's password"))
@@ -33,8 +45,12 @@ export function defineJoin(program: Command): void {
     .addOption(jsonFlag())
     .action((words: string[], flags: Flags) =>
       run(flags, (context) => {
-        const { server, name, relay } = flags;
-        return withClient(server, context, (client) => join(client, words.join(" "), flags, context), { name, relay });
+        const { server, name, relay, token } = flags;
+        return withClient(server, context, (client) => join(client, words.join(" "), flags, context), {
+          name,
+          relay,
+          token,
+        });
       }),
     );
 }

@@ -6,8 +6,9 @@ import { PeerlaneError } from "../src/node.ts";
 import { flag, jsonFlag, list, portFrom } from "./flags.ts";
 
 export interface ServeFlags {
-  host: string;
-  port: number;
+  config?: string;
+  host?: string;
+  port?: number;
   publicAddress?: string;
   turnOff?: boolean;
   turnPort?: number;
@@ -34,10 +35,12 @@ export interface ServeFlags {
 
 type Regions = Map<string, string[]>;
 
+/** None has a default of its own, which would override the config file. */
 export function serveFlags(): Option[] {
   return [
-    flag("--host <address>", "the address to listen on; 0.0.0.0 lets others in").default("127.0.0.1"),
-    flag("--port <port>", "the TCP port for HTTP and WebSocket").argParser(portFrom(0)).default(8787),
+    flag("--config <file>", "a module or a JSON file of options, which flags and variables override"),
+    flag("--host <address>", "the address to listen on; 0.0.0.0 lets others in (default: 127.0.0.1)"),
+    flag("--port <port>", "the TCP port for HTTP and WebSocket (default: 8787)").argParser(portFrom(0)),
     flag("--public-address <ip>", "the address at which players reach this machine"),
     flag("--turn-port <port>", "the UDP port for STUN and TURN (default: 3478)").argParser(portFrom(0)),
     flag("--turn-secret <secret>", "the shared secret for TURN credentials (default: random)"),
@@ -65,26 +68,48 @@ export function serveFlags(): Option[] {
   ];
 }
 
-/** Throws `invalid_argument`. */
-export function serverOptions(flags: ServeFlags): ServerOptions {
-  if (flags.relayOnly && !flags.turnSecret) throw invalid("--relay-only needs the main server's --turn-secret.");
-  return {
+/** The config file's options, with those of the flags laid over them. Throws `invalid_argument`. */
+export function serverOptions(flags: ServeFlags, config: ServerOptions = {}): ServerOptions {
+  const configured = config.turn || {};
+  const secret = flags.turnSecret ?? configured.secret;
+  if (flags.relayOnly && !secret) throw invalid("--relay-only needs the main server's --turn-secret.");
+  const turn = turnOptions(flags, configured);
+  // The secret alone does not ask for a relay here: regions need it too.
+  const wanted = Object.entries(turn).some(
+    ([name, value]) => name !== "secret" && value !== undefined && value !== false,
+  );
+  const off = flags.turnOff ?? (config.turn === false && !wanted);
+  return overlay(config, {
     host: flags.host,
     port: flags.port,
     publicAddress: flags.publicAddress,
     relayOnly: flags.relayOnly,
-    turn: flags.turnOff ? false : turnOptions(flags),
-    turnServers: turnServers(flags),
+    turn: off ? false : overlay(config.turn === false ? {} : config.turn, turn),
+    turnServers: turnServers(flags, secret) ?? withSecrets(config.turnServers, secret, flags.turnServerSecret),
     quotas: {
       allocations: flags.quotaAllocations,
       allocationsPerUser: flags.quotaAllocationsPerUser,
       bytesPerSecond: flags.quotaBytesPerSecond,
       bytesPerSecondPerUser: flags.quotaBytesPerSecondPerUser,
     },
-  };
+  }) as ServerOptions;
 }
 
-function turnOptions(flags: ServeFlags): TurnOptions {
+/** Objects merge at every depth. Anything else replaces what is below it, unless it is undefined. */
+function overlay(below: unknown, above: unknown): unknown {
+  if (!isPlain(above)) return above ?? below;
+  // A setting of the wrong kind stays, so that the server names it.
+  if (below !== undefined && below !== false && !isPlain(below)) return below;
+  const base = isPlain(below) ? below : {};
+  const merged = Object.entries(above).map(([name, value]) => [name, overlay(base[name], value)]);
+  return { ...base, ...Object.fromEntries(merged) };
+}
+
+function isPlain(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+function turnOptions(flags: ServeFlags, configured: TurnOptions): TurnOptions {
   return {
     port: flags.turnPort,
     secret: flags.turnSecret,
@@ -93,24 +118,35 @@ function turnOptions(flags: ServeFlags): TurnOptions {
     loop: flags.turnLoop,
     threads: flags.turnThreads,
     tcp: flags.turnTcp,
-    tls: tlsOptions(flags),
+    tls: tlsOptions(flags, configured.tls),
     region: flags.turnRegion,
   };
 }
 
-function tlsOptions({ turnTlsCert: cert, turnTlsKey: key, turnTlsPort: port }: ServeFlags): TurnOptions["tls"] {
-  if (cert && key) return { port, cert: read("--turn-tls-cert", cert), key: read("--turn-tls-key", key) };
-  if (cert || key || port !== undefined) throw invalid("TURN over TLS needs both --turn-tls-cert and --turn-tls-key.");
-  return undefined;
+function tlsOptions(flags: ServeFlags, configured: TurnOptions["tls"]): TurnOptions["tls"] {
+  const { turnTlsCert, turnTlsKey, turnTlsPort: port } = flags;
+  if (!turnTlsCert && !turnTlsKey && port === undefined) return undefined;
+  if (!(turnTlsCert ?? configured?.cert) || !(turnTlsKey ?? configured?.key)) {
+    throw invalid("TURN over TLS needs both --turn-tls-cert and --turn-tls-key.");
+  }
+  const cert = turnTlsCert && read("--turn-tls-cert", turnTlsCert);
+  return { port, cert, key: turnTlsKey && read("--turn-tls-key", turnTlsKey) } as TurnOptions["tls"];
 }
 
-function turnServers({ region, turnServer, turnSecret, turnServerSecret }: ServeFlags): TurnServerOptions[] {
+function turnServers(flags: ServeFlags, turnSecret: string | undefined): TurnServerOptions[] | undefined {
+  const { region, turnServer, turnServerSecret } = flags;
   if (region && !turnSecret) throw invalid("--region needs --turn-secret, the secret that its relay was given.");
-  const servers = [...(region ?? [])].map(([name, urls]) => ({ urls, secret: turnSecret, region: name }));
+  const servers = region && [...region].map(([name, urls]) => ({ urls, secret: turnSecret, region: name }));
   if (!turnServer) return servers;
   const secret = turnServerSecret ?? turnSecret;
   if (!secret) throw invalid("--turn-server needs --turn-server-secret, which coturn calls static-auth-secret.");
-  return [...servers, { urls: turnServer, secret }];
+  return [...(servers ?? []), { urls: turnServer, secret }];
+}
+
+/** Spelt out, because with the relay off there is no `turn.secret` to fall back on. */
+function withSecrets(servers: TurnServerOptions[] | undefined, shared?: string, outside?: string): unknown {
+  if (!Array.isArray(servers) || !servers.every(isPlain)) return servers;
+  return servers.map((it) => ({ ...it, secret: (it.region ? undefined : outside) ?? it.secret ?? shared }));
 }
 
 function read(name: string, file: string): Buffer {

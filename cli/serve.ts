@@ -1,23 +1,38 @@
 // `peerlane serve`: runs the server.
 import type { Command } from "commander";
 import type { ServerOptions, TurnInfo } from "../signaling/index.ts";
+import { PeerlaneError } from "../src/node.ts";
 import { type Context, run } from "./run.ts";
 import { type ServeFlags, serveFlags, serverOptions } from "./serve-flags.ts";
 
 export function defineServe(program: Command): void {
   const command = program.command("serve").description("run the server: lobbies, signaling, STUN and TURN");
   for (const option of serveFlags()) command.addOption(option);
-  command.action((flags: ServeFlags) => run(flags, (context) => serve(flags, context)));
+  command.action(async (flags: ServeFlags) => {
+    await run(flags, (context) => serve(flags, context));
+    if (flags.config) setTimeout(() => process.exit(), EXIT_GRACE_MS).unref();
+  });
 }
 
+/** How long what a config module left open, such as a database pool, may keep the process from ending. */
+const EXIT_GRACE_MS = 2000;
+
 async function serve(flags: ServeFlags, { output, stopped }: Context): Promise<void> {
-  const options = serverOptions(flags);
   // Loaded here, so that players' commands start without the server's dependencies.
-  const { createServer } = await import("../signaling/index.ts");
-  const server = await createServer({ ...options, logLevel: "warn" });
+  const [{ createServer }, { loadConfig }] = await Promise.all([
+    import("../signaling/index.ts"),
+    import("./config.ts"),
+  ]);
+  const config = flags.config === undefined ? {} : await Promise.race([loadConfig(flags.config), stopped]);
+  if (!config) return;
+  const options = serverOptions(flags, config);
+  const server = await createServer({ ...options, logLevel: options.logLevel ?? "warn" }).catch((error) => {
+    if (!flags.config || error?.code !== "invalid_argument") throw error;
+    throw new PeerlaneError("invalid_argument", `${flags.config}, or a flag that overrides it: ${error.message}`);
+  });
   const { url, turn } = server;
   const lines = [
-    flags.relayOnly ? `Peerlane is relaying only; its health is at ${url}/health` : `Peerlane is listening at ${url}`,
+    options.relayOnly ? `Peerlane is relaying only; its health is at ${url}/health` : `Peerlane is listening at ${url}`,
     ...(turn ? describeRelay(turn) : ["The built-in relay is off"]),
     ...describeOthers(options),
   ];

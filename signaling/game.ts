@@ -13,6 +13,8 @@ export interface Game {
   readonly lobbies: Lobbies;
   readonly operator: Operator;
   readonly authenticator: Authenticator;
+  /** New clients that wait for the check of their token, or for the `connect` hook. */
+  readonly signIns: { waiting: number };
   readonly queues: ReadonlyMap<string, QueueOptions>;
   readonly idleTimeoutMs: number | undefined;
 }
@@ -26,6 +28,7 @@ export function assembleGame(options: GameOptions, store: Store, limits: ServerL
     lobbies,
     operator,
     authenticator: new Authenticator(options.auth, operator),
+    signIns: { waiting: 0 },
     queues: new Map(Object.entries(options.queues ?? {})),
     idleTimeoutMs: options.lobbyIdleTimeoutMs,
   };

@@ -26,6 +26,8 @@ export interface ServerLimits {
   searchesPerSecond: number;
   /** How long a hook, a function or the check of a token may take. */
   hookMs: number;
+  /** New clients that wait for the check of their token, or for the `connect` hook. */
+  pendingSignIns: number;
   /** Wrong codes and passwords from one client. */
   guessesPerMinute: number;
   /** Wrong codes and passwords from one IPv4 address or IPv6 /64. */
@@ -50,6 +52,7 @@ export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
   chatsPerMinute: 60,
   searchesPerSecond: 10,
   hookMs: 5000,
+  pendingSignIns: 1024,
   guessesPerMinute: 20,
   addressGuessesPerMinute: 600,
   packetBacklogBytes: 64 * 1024,

@@ -1,7 +1,7 @@
 // `peerlane ping`: measures the link between two machines.
 import { type Command, InvalidArgumentError } from "commander";
 import { type Client, PeerlaneError, type RelayMode } from "../../src/node.ts";
-import { flag, jsonFlag, serverFlag } from "../flags.ts";
+import { flag, jsonFlag, serverFlag, tokenFlag } from "../flags.ts";
 import { LiveView } from "../live.ts";
 import { type Context, run } from "../run.ts";
 import { follow, withClient } from "../session.ts";
@@ -16,6 +16,7 @@ const PROGRESS_MS = 1000;
 
 interface Flags extends Plan {
   server: string;
+  token?: string;
   relay: RelayMode;
   json?: boolean;
 }
@@ -26,6 +27,7 @@ export function definePing(program: Command): void {
     .description("measure latency, loss and throughput between two machines")
     .argument("[code...]", "the code that the other side printed; without one, print a code and answer")
     .addOption(serverFlag())
+    .addOption(tokenFlag())
     .addOption(flag("--seconds <n>", "how long to measure latency").argParser(wholeNumber(1, 86_400)).default(5))
     .addOption(flag("--rate <n>", "probes a second in each mode").argParser(wholeNumber(1, 1000)).default(60))
     .addOption(flag("--size <bytes>", "the size of a probe").argParser(wholeNumber(5, 65_000)).default(100))
@@ -35,7 +37,7 @@ export function definePing(program: Command): void {
       run(flags, (context) => {
         const use = (client: Client) =>
           words.length > 0 ? measure(client, words.join(" "), flags, context) : listen(client, flags, context);
-        return withClient(flags.server, context, use, { relay: flags.relay });
+        return withClient(flags.server, context, use, { relay: flags.relay, token: flags.token });
       }),
     );
 }

@@ -1,5 +1,6 @@
 // Answers a hello with a new session, or with the one that it resumes.
 import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { changesOf } from "../operator/answers.ts";
 import { playerInfo } from "../operator/info.ts";
 import { digest, matchesDigest, randomId, randomSecret } from "../secrets.ts";
 import type { Identity, SessionRecord } from "../store/store.ts";
@@ -14,14 +15,14 @@ export function greet(context: Context, wire: Wire, hello: CheckedHello): Promis
 }
 
 async function begin(context: Context, wire: Wire, hello: CheckedHello): Promise<Session> {
-  if (context.sessions.size >= context.limits.clients) {
-    throw new PeerlaneError("rate_limited", `The server is full (${context.limits.clients} clients). Try again later.`);
-  }
+  requireRoom(context);
   const { game = "", version = "", name = "", relay = "auto" } = hello;
   const id = randomId();
   const secret = randomSecret();
   const guest = { id, playerId: id, game, version, name, relay, claims: null, expiresAt: null };
-  const identity = await vet(context, wire, await context.authenticator.identify(guest, hello.token));
+  const identity = await signIn(context, wire, guest, hello.token);
+  // Others may have got in meanwhile.
+  requireRoom(context);
   const record = { identity, secretDigest: digest(id, secret), lobbies: [] };
   return open(context, record, async (session) => {
     await context.store.createSession(record, session);
@@ -30,17 +31,36 @@ async function begin(context: Context, wire: Wire, hello: CheckedHello): Promise
   });
 }
 
+function requireRoom({ sessions, limits }: Context): void {
+  if (sessions.size < limits.clients) return;
+  throw new PeerlaneError("rate_limited", `The server is full (${limits.clients} clients). Try again later.`);
+}
+
+/** Counted until the operator's code ends, so that hanging up makes no room for another check. */
+async function signIn(context: Context, wire: Wire, guest: Identity, token: string | undefined): Promise<Identity> {
+  const { signIns, limits, authenticator } = context;
+  if (signIns.waiting >= limits.pendingSignIns) {
+    throw new PeerlaneError("rate_limited", `${limits.pendingSignIns} clients are signing in already. Try again soon.`);
+  }
+  signIns.waiting++;
+  try {
+    return await vet(context, wire, await authenticator.identify(guest, token));
+  } finally {
+    signIns.waiting--;
+  }
+}
+
 async function vet({ operator }: Context, wire: Wire, identity: Identity): Promise<Identity> {
   const hook = operator.before.connect;
   if (!hook) return identity;
   return operator.run("before.connect hook", async (signal) => {
-    const changes = await hook({
+    const verdict = await hook({
       player: playerInfo(identity),
       request: { name: identity.name },
       address: wire.remoteAddress,
       signal,
     });
-    return { ...identity, name: text.parse(changes?.name ?? identity.name) };
+    return { ...identity, name: text.parse(changesOf(verdict, ["name"]).name ?? identity.name).toWellFormed() };
   });
 }
 

@@ -1,10 +1,12 @@
 // Turns a client's token into who it is: by a JWT, or by the operator's own function.
 import { createRemoteJWKSet, errors, type JWTVerifyGetKey, jwtVerify } from "jose";
+import { z } from "zod";
 import { encode } from "../../src/protocol/codec.ts";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import type { Data } from "../../src/protocol/views.ts";
 import type { Identity } from "../store/store.ts";
+import { checkAnswer } from "./answers.ts";
 import type { Operator } from "./operator.ts";
 
 /** Checks JWTs, which must have `sub` and `exp`. Give one of `secret` and `jwksUrl`. */
@@ -39,6 +41,13 @@ export type AuthFunction = (
 const CLOCK_TOLERANCE_S = 5;
 const MAX_CLAIMS_BYTES = 8 * 1024;
 
+const SIGN_IN = z.object({
+  playerId: z.string(),
+  name: z.string().nullish(),
+  claims: z.record(z.string(), z.unknown()).nullish(),
+  expiresAt: z.number().nullish(),
+});
+
 export class Authenticator {
   private readonly check: AuthFunction | undefined;
   private readonly operator: Operator;
@@ -56,17 +65,16 @@ export class Authenticator {
       const signIn = await check(token, { game: guest.game, version: guest.version, signal });
       if (signIn === "guest") return guest;
       if (!signIn) throw unauthorized(token === undefined ? "This server needs a token" : "The token was not accepted");
-      const { playerId, name = guest.name, claims = {}, expiresAt = null } = signIn;
-      if (typeof playerId !== "string" || playerId === "" || playerId.length > LIMITS.textLength) {
-        throw unauthorized(`The token must name a player, in at most ${LIMITS.textLength} characters`);
-      }
-      const encoded = encode(claims);
+      const { playerId, name, claims, expiresAt = null } = checkAnswer(() => SIGN_IN.parse(signIn));
+      if (playerId === "" || playerId.length > LIMITS.textLength || !playerId.isWellFormed()) throw noPlayer();
+      if (expiresAt !== null && expiresAt <= Date.now()) throw unauthorized("The token has expired");
+      const encoded = checkAnswer(() => encode(claims ?? {}));
       if (encoded.length > MAX_CLAIMS_BYTES)
         throw unauthorized(`The token's claims take more than ${MAX_CLAIMS_BYTES} bytes`);
       return {
         ...guest,
         playerId,
-        name: String(name).slice(0, LIMITS.textLength).toWellFormed(),
+        name: (name ?? guest.name).slice(0, LIMITS.textLength).toWellFormed(),
         claims: encoded,
         expiresAt,
       };
@@ -82,9 +90,10 @@ function checkJwt({ secret, jwksUrl, issuer, audience, guests }: JwtAuth): AuthF
     if (token === undefined) return guests ? "guest" : undefined;
     try {
       const { payload } = await jwtVerify(token, key, options);
+      if (typeof payload.sub !== "string") throw noPlayer();
       const name = typeof payload.name === "string" ? payload.name : undefined;
       return {
-        playerId: payload.sub as string,
+        playerId: payload.sub,
         name,
         claims: payload,
         expiresAt: ((payload.exp as number) + CLOCK_TOLERANCE_S) * 1000,
@@ -99,6 +108,10 @@ function checkJwt({ secret, jwksUrl, issuer, audience, guests }: JwtAuth): AuthF
       );
     }
   };
+}
+
+function noPlayer(): PeerlaneError {
+  return unauthorized(`The token must name a player, in a string of at most ${LIMITS.textLength} characters`);
 }
 
 function unauthorized(cause: string): PeerlaneError {

@@ -6,9 +6,9 @@ import type { Identity } from "../store/store.ts";
 import type { LobbyInfo, MemberInfo, Player } from "./types.ts";
 
 export function lobbyInfo(lobby: Lobby): LobbyInfo {
-  const { id, game, version, revision, createdAt, owner, host, members, banned } = lobby;
+  const { id, game, version, revision, createdAt, owner, host, members } = lobby;
   const people = { owner, host: { id: host.id, term: host.term }, members: members.map(memberInfo) };
-  return { id, game, version, revision, createdAt, ...lobbyFacts(lobby), banned: [...banned], ...people };
+  return { id, game, version, revision, createdAt, ...structuredClone(lobbyFacts(lobby)), ...people };
 }
 
 export function memberInfo({ id, playerId, name, team, connected, data, ready, loaded, result }: Member): MemberInfo {

@@ -10,6 +10,7 @@ import type { AfterHooks, BeforeHooks, Hooks, ServerFunction } from "./types.ts"
 
 /** A request waits this long for the one before it in its lobby, and then goes ahead beside it. */
 const MAX_TURN_WAIT_MS = 2000;
+const MAX_REASON_LENGTH = 1024;
 const SETTINGS = ["data", "maxMembers", "visibility", "locked", "hasPassword", "region", "code"];
 
 export interface OperatorCode {
@@ -34,8 +35,11 @@ export class Operator {
     this.log = log;
   }
 
-  /** Throws only `PeerlaneError`s: the code's own, `timeout`, or `internal` for anything else that it threw. */
-  async run<T>(what: string, code: (signal: AbortSignal) => T | Promise<T>): Promise<T> {
+  /**
+   * Throws only `PeerlaneError`s: the code's own, `timeout`, or `internal` for anything else that it threw. The
+   * deadline keeps the process alive only if `awaited`, so that hung code cannot outlast a closed server.
+   */
+  async run<T>(what: string, code: (signal: AbortSignal) => T | Promise<T>, awaited = false): Promise<T> {
     const deadline = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
@@ -44,18 +48,29 @@ export class Operator {
         reject(new PeerlaneError("timeout", `The server's ${what} did not finish in ${this.timeoutMs} ms. Try again.`));
         deadline.abort();
       }, this.timeoutMs);
+      if (!awaited) timer.unref();
     });
     try {
       return await Promise.race([code(deadline.signal), late]);
     } catch (err) {
-      // By name, because a config module may have imported another copy of the package.
-      const { name, code, message } = (err ?? {}) as PeerlaneError;
-      if (name === "PeerlaneError") throw new PeerlaneError(code, message);
-      this.log.error({ err, what }, "the operator's code threw");
-      throw new PeerlaneError("internal", `The server's ${what} failed. Its log has the cause.`);
+      throw this.explain(what, err);
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  private explain(what: string, err: unknown): PeerlaneError {
+    try {
+      // By name, because a config module may have imported another copy of the package.
+      const { name, code, message } = (err ?? {}) as PeerlaneError;
+      if (name === "PeerlaneError" && typeof code === "string" && /^\w{1,64}$/.test(code)) {
+        return new PeerlaneError(code, message.slice(0, MAX_REASON_LENGTH).toWellFormed());
+      }
+      this.log.error({ err, what }, "the operator's code failed");
+    } catch {
+      this.log.error({ what }, "the operator's code threw something that cannot be read");
+    }
+    return new PeerlaneError("internal", `The server's ${what} failed. Its log has the cause.`);
   }
 
   /** One hooked request of a lobby at a time, so that a hook judges the state that its request will meet. */
@@ -80,10 +95,12 @@ export class Operator {
     event: () => Parameters<NonNullable<AfterHooks[Name]>>[0],
   ): Promise<void> {
     const hook = this.after[name] as ((event: unknown) => unknown) | undefined;
-    if (hook)
-      await this.run(`after.${name} hook`, () => hook(event())).catch((err) =>
-        this.log.debug({ err }, "a hook failed"),
-      );
+    if (!hook) return;
+    const running = this.run(`after.${name} hook`, () => hook(event()), name === "serverStop");
+    await running.catch((err) => {
+      // The others have been logged, and a refusal has no client to go to.
+      if (err.code !== "internal" && err.code !== "timeout") this.log.error({ err, name }, "an after hook refused");
+    });
   }
 
   onChange(before: Lobby | undefined, after: Lobby, events: readonly LobbyEvent[]): void {

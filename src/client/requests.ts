@@ -59,7 +59,14 @@ export class ServerRequests {
         .finally(() => {
           this.#renewing = undefined;
         });
-      await this.#renewing;
+      const renewing = this.#renewing;
+      const late = (ms: number) => new PeerlaneError("timeout", `The token was not renewed in ${ms} ms. Try again.`);
+      // Nobody may be left to hear of its failure.
+      renewing.catch(() => {});
+      await wait<void>(options, { defaultMs: REQUEST_TIMEOUT_MS, error: late }, (resolve, reject) => {
+        renewing.then(resolve, reject);
+        return undefined;
+      });
       return this.#askOnce(type, body, options, use);
     }
   }

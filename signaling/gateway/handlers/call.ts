@@ -1,5 +1,6 @@
 // One request on its way through its handler.
 import { PeerlaneError } from "../../../src/protocol/errors.ts";
+import { changesOf, checkAnswer } from "../../operator/answers.ts";
 import { playerInfo } from "../../operator/info.ts";
 import type { BeforeHooks } from "../../operator/types.ts";
 import type { Context } from "../context.ts";
@@ -43,15 +44,16 @@ export function hasHook({ context }: Call, type: string): type is Hooked {
 /** Shows the request to its `before` hook. What the hook makes of it is checked as the client's own would be. */
 export async function vet<Request extends CheckedRequest>(call: Call, type: Hooked, more: object): Promise<Request> {
   const { context, session, fields } = call;
-  const pick = (from: unknown) =>
-    Object.fromEntries(
-      Object.entries(from ?? {}).filter(([name, value]) => HOOKED_FIELDS[type].includes(name) && value != null),
-    );
+  const names = HOOKED_FIELDS[type];
+  const shown = Object.entries(fields).filter(([name, value]) => names.includes(name) && value != null);
+  const request = structuredClone(Object.fromEntries(shown));
   const hook = context.operator.before[type] as (event: object) => unknown;
-  return context.operator.run(`before.${type} hook`, async (signal) => {
-    const changes = await hook({ player: playerInfo(session.identity), request: pick(fields), signal, ...more });
-    return parseRequest({ ...fields, ...pick(changes) }) as Request;
+  const vetted = await context.operator.run(`before.${type} hook`, async (signal) => {
+    const verdict = await hook({ player: playerInfo(session.identity), request, signal, ...more });
+    return checkAnswer(() => parseRequest({ ...fields, ...changesOf(verdict, names) }) as Request);
   });
+  if (context.closed) throw new PeerlaneError("closed", "The server is closing. Connect again later.");
+  return vetted;
 }
 
 /** A match that is under way outlives a token; what would lead to something new does not. */

@@ -3,6 +3,7 @@ import { encode } from "../../../src/protocol/codec.ts";
 import { PeerlaneError } from "../../../src/protocol/errors.ts";
 import { LIMITS } from "../../../src/protocol/limits.ts";
 import { search } from "../../directory/search.ts";
+import { checkAnswer } from "../../operator/answers.ts";
 import { playerInfo } from "../../operator/info.ts";
 import type { Checked } from "../schemas.ts";
 import type { Call } from "./call.ts";
@@ -58,7 +59,8 @@ export function callFunction({ context, session, reply, fail }: Call, { name, bo
   operator
     .run(`function ${name}`, async (signal) => {
       const result = await run(body, { player: playerInfo(session.identity), signal });
-      if (encode(result).length <= LIMITS.callResultBytes) return result;
+      // Inside a map, as it will be in the reply.
+      if (checkAnswer(() => encode({ result })).length <= LIMITS.callResultBytes) return result;
       throw new PeerlaneError(
         "message_too_large",
         `The function's result takes more than ${LIMITS.callResultBytes} bytes.`,
