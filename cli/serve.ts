@@ -15,17 +15,15 @@ export function defineServe(program: Command): void {
 }
 
 /** How long what a config module left open, such as a database pool, may keep the process from ending. */
-const EXIT_GRACE_MS = 2000;
+const EXIT_GRACE_MS = 1000;
 
 async function serve(flags: ServeFlags, { output, stopped }: Context): Promise<void> {
   // Loaded here, so that players' commands start without the server's dependencies.
-  const [{ createServer }, { loadConfig }] = await Promise.all([
-    import("../signaling/index.ts"),
-    import("./config.ts"),
-  ]);
+  const { loadConfig } = await import("./config.ts");
   const config = flags.config === undefined ? {} : await Promise.race([loadConfig(flags.config), stopped]);
   if (!config) return;
   const options = serverOptions(flags, config);
+  const { createServer } = await import("../signaling/index.ts");
   const server = await createServer({ ...options, logLevel: options.logLevel ?? "warn" }).catch((error) => {
     if (!flags.config || error?.code !== "invalid_argument") throw error;
     throw new PeerlaneError("invalid_argument", `${flags.config}, or a flag that overrides it: ${error.message}`);

@@ -63,6 +63,7 @@ test("flags can rely on what the file has", () => {
   const outside = { ...config, turnServers: [{ urls: "turn:x" }] };
   expect(serverOptions({ turnOff: true }, outside)).toMatchObject({ turn: false, turnServers: [{ secret: "s" }] });
   expect(serverOptions({ turnSecret: "s" }, { turn: false }).turn).toBe(false);
+  expect(serverOptions({}, { turn: "wrong" }).turn).toBe("wrong");
   expect(serverOptions({ turnPort: 5 }, { turn: false }).turn).toEqual({ port: 5 });
 });
 
@@ -91,7 +92,6 @@ test.each([
 
 test.each([
   ["a.json", '{ "limits": { "hookMS": 1 } }', /a\.json.*no setting "limits.hookMS"/],
-  ["a.json", '{ "turn": true }', /a\.json.*"turn" must/],
   ["a.mjs", "export default {\n  port: 0\n  host: 1 };", /a\.mjs, line 3: SyntaxError/],
   ["a.mjs", "\nexport default () => missing;", /a\.mjs, line 2: ReferenceError: missing/],
   ["a.mjs", "export const port = 0;", /a\.mjs: Its default export/],

@@ -17,12 +17,14 @@ const BEFORE = {
   },
   create: {
     change: () => ({ data: { map: "changed" } }),
-    ask: async ({ red }) => (await red.createLobby({ peerLinks: false, password: "p", data: { map: "asked" } })).data.map,
+    ask: async ({ red }) =>
+      (await red.createLobby({ peerLinks: false, password: "p", data: { map: "asked" } })).data.map,
     sees: { peerLinks: false, data: { map: "asked" } },
   },
   join: {
     change: () => ({ data: { hat: "changed" } }),
-    ask: async ({ player, owned }) => self(await (await player()).joinLobby(owned.code, { data: { hat: "asked" } })).data.hat,
+    ask: async ({ player, owned }) =>
+      self(await (await player()).joinLobby(owned.code, { data: { hat: "asked" } })).data.hat,
     sees: { data: { hat: "asked" } },
   },
   update: {
@@ -59,7 +61,10 @@ const BEFORE = {
   },
   queue: {
     change: () => ({ queue: "other" }),
-    ask: ({ owned }) => Promise.race([owned.findMatch("duel", { skill: 9 }), until(owned, "update", () => owned.queue)]).then(() => owned.queue),
+    ask: ({ owned }) =>
+      Promise.race([owned.findMatch("duel", { skill: 9 }), until(owned, "update", () => owned.queue)]).then(
+        () => owned.queue,
+      ),
     sees: { queue: "duel", skill: 9 },
     gives: "other",
   },
@@ -102,24 +107,27 @@ const FAULTS = {
   badField: () => ({ name: 1, text: 1, data: 1 }),
 };
 
-test.each(["connect", "create", "join", "chat"])("a faulty before.%s fails one request and leaks nothing", async (name) => {
-  const { lines, logger } = recordedLog();
-  const { hook, scene } = await hooked(name, { logger, limits: { hookMs: 100 } });
-  const { ask, change } = BEFORE[name];
-  for (const [kind, fault] of Object.entries(FAULTS)) {
-    hook.mockImplementationOnce(fault);
-    const message = `The server's before.${name} hook failed. Its log has the cause.`;
-    expect(await failure(ask(scene)), kind).toEqual({ code: "internal", message });
-  }
-  expect(lines).toHaveLength(Object.keys(FAULTS).length);
-  expect(lines[0]).toContain("hunter2");
+test.each(["connect", "create", "join", "chat"])(
+  "a faulty before.%s fails one request and leaks nothing",
+  async (name) => {
+    const { lines, logger } = recordedLog();
+    const { hook, scene } = await hooked(name, { logger, limits: { hookMs: 100 } });
+    const { ask, change } = BEFORE[name];
+    for (const [kind, fault] of Object.entries(FAULTS)) {
+      hook.mockImplementationOnce(fault);
+      const message = `The server's before.${name} hook failed. Its log has the cause.`;
+      expect(await failure(ask(scene)), kind).toEqual({ code: "internal", message });
+    }
+    expect(lines).toHaveLength(Object.keys(FAULTS).length);
+    expect(lines[0]).toContain("hunter2");
 
-  hook.mockImplementationOnce(({ signal }) => new Promise((_, reject) => signal.addEventListener("abort", reject)));
-  expect(await failure(ask(scene))).toEqual({ code: "timeout", message: expect.stringContaining("100 ms") });
-  expect(hook.mock.lastCall[0].signal.aborted).toBe(true);
-  hook.mockImplementationOnce(change);
-  expect(await ask(scene)).toBe("changed");
-});
+    hook.mockImplementationOnce(({ signal }) => new Promise((_, reject) => signal.addEventListener("abort", reject)));
+    expect(await failure(ask(scene))).toEqual({ code: "timeout", message: expect.stringContaining("100 ms") });
+    expect(hook.mock.lastCall[0].signal.aborted).toBe(true);
+    hook.mockImplementationOnce(change);
+    expect(await ask(scene)).toBe("changed");
+  },
+);
 
 test("a hook is not asked about a request that the rules refuse", async () => {
   const { hook, scene } = await hooked("kick");
@@ -127,7 +135,8 @@ test("a hook is not asked about a request that the rules refuse", async () => {
   expect(hook).not.toHaveBeenCalled();
 });
 
-const AFTER = "serverStart serverStop connect create join leave kick update setMemberData ready chat hostChange matchStart matchEnd delete";
+const AFTER =
+  "serverStart serverStop connect create join leave kick update setMemberData ready chat hostChange matchStart matchEnd delete";
 const afterAll = (make) => Object.fromEntries(AFTER.split(" ").map((name) => [name, make(name)]));
 
 /** Gives every after hook cause to run, and resolves to the owner's view as the match ended. */
@@ -146,7 +155,13 @@ async function playThrough(place) {
   await owned.ban("nobody");
   const third = await green.joinLobby(owned.code);
   const { data, banned, outcome } = third;
-  const seen = { data, banned, outcome, chat: third.chat.map(({ text }) => text), hat: third.members.get(joined.me).data.hat };
+  const seen = {
+    data,
+    banned,
+    outcome,
+    chat: third.chat.map(({ text }) => text),
+    hat: third.members.get(joined.me).data.hat,
+  };
   await Promise.all([next(third, "close"), owned.kick(green.id)]);
   await Promise.all([next(joined, "owner"), blue.close()]);
   await joined.leave();
@@ -162,7 +177,9 @@ test("each after hook runs exactly once for what happened", async () => {
   const told = (name, pick) => after[name].mock.calls.map(([event]) => pick(event));
   const who = ({ member }) => member.name;
   expect(told("serverStart", ({ url }) => url)).toContain(place.url());
-  expect(told("serverStop", ({ url }) => url).sort()).toEqual([...new Set(told("serverStart", ({ url }) => url))].sort());
+  expect(told("serverStop", ({ url }) => url).sort()).toEqual(
+    [...new Set(told("serverStart", ({ url }) => url))].sort(),
+  );
   expect(told("connect", ({ player }) => player.name).sort()).toEqual(["blue", "green", "red"]);
   expect(told("create", ({ lobby }) => lobby.data)).toEqual([{ rules: { laps: 3 } }]);
   expect(told("join", who)).toEqual(["blue", "red", "green"]);
@@ -190,7 +207,10 @@ function wreck(value) {
 }
 
 test.each([
-  ["overwrite all that they are given", { before: Object.fromEntries(Object.keys(BEFORE).map((name) => [name, wreck])), after: afterAll(() => wreck) }],
+  [
+    "overwrite all that they are given",
+    { before: Object.fromEntries(Object.keys(BEFORE).map((name) => [name, wreck])), after: afterAll(() => wreck) },
+  ],
   ["throw after the event", { after: afterAll(() => raise(unreadable)) }],
   ["hang after the event", { after: afterAll(() => hang) }],
 ])("hooks that %s change nothing", async (_, hooks) => {

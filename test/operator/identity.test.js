@@ -65,7 +65,10 @@ test.each([
     altered: [`${head}.${(await issue({ ...good, sub: "red" })).split(".")[1]}.${signature}`, /signature/],
     otherSecret: [sign(good, Buffer.from(`${SECRET}!`)), /not valid/],
     otherKey: [sign(good, (await generateKeyPair("ES256")).privateKey, header), /not valid/],
-    publicKeyAsSecret: [sign(good, Buffer.from(await exportSPKI(keys.publicKey)), { ...header, alg: "HS256" }), /not valid/],
+    publicKeyAsSecret: [
+      sign(good, Buffer.from(await exportSPKI(keys.publicKey)), { ...header, alg: "HS256" }),
+      /not valid/,
+    ],
   };
   for (const [name, [token, reason]] of Object.entries(bad)) {
     const refusal = { code: "unauthorized", message: expect.stringMatching(reason) };
