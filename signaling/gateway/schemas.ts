@@ -133,6 +133,8 @@ const requests = z.discriminatedUnion(
   "names a request that this server does not know; a newer server may",
 );
 
+export const REQUEST_TYPES = requests.options.map(({ shape }) => shape.type.value);
+
 export type CheckedRequest = z.output<typeof requests>;
 export type Checked<Type> = Extract<CheckedRequest, { type: Type }>;
 

@@ -50,6 +50,11 @@ export function invite(lobby: Lobby, command: OfPlayer & { ttlMs?: number }, by:
   const guarded = lobby.visibility === "private" || lobby.passwordDigest !== null || lobby.code === "";
   if (guarded && by.id !== lobby.owner) return refuse("forbidden", "Only the owner can invite players to this lobby.");
   if (lobby.banned.includes(playerId)) return refuse("forbidden", "That player is banned from this lobby.");
+  // It would be a way back in after a kick.
+  if (playerId === by.playerId) return refuse("invalid_argument", "You cannot invite yourself.");
+  const open = lobby.invitations.find((other) => other.playerId === playerId);
+  // Replacing someone else's with a short one would be a way to cancel it.
+  if (open && by.id !== lobby.owner && by.playerId !== open.from.playerId) return become(lobby);
   const { invitations } = withoutInvitation(lobby, playerId);
   if (invitations.length >= LIMITS.invitationsPerLobby) {
     return refuse(

@@ -89,7 +89,11 @@ const BY_TYPE = new Map(
 /** These say nothing of whether anyone is using the lobby. */
 const BACKGROUND = new Set<Command["type"]>(["presence", "report", "succession", "tick", "decline"]);
 /** As many as a client is likely to have unanswered when its connection drops. */
-const REMEMBERED_REQUESTS = 32;
+const REMEMBERED_REQUESTS = 64;
+const FORGOTTEN = refuse(
+  "conflict",
+  "This request is too old to repeat, and may have taken effect. Look at the lobby.",
+);
 
 export function applyCommand(before: Lobby | undefined, command: Command, now = 0): Applied {
   if (!before || isOver(before)) return NOT_FOUND;
@@ -107,7 +111,11 @@ function run(lobby: Lobby, command: Command, now: number): Outcome {
   if (role === "server") return rule(lobby, command, undefined, now);
   const { id, request, ifRevision = lobby.revision } = command as Sender<string | null>;
   const member = findMember(lobby, id);
-  if (request !== undefined && member?.applied.includes(request)) return become(lobby);
+  if (request !== undefined && member) {
+    const { applied } = member;
+    if (applied.includes(request)) return become(lobby);
+    if (applied.length === REMEMBERED_REQUESTS && request < Math.min(...applied)) return FORGOTTEN;
+  }
   if (id !== null) {
     if (!member) return NOT_FOUND;
     if (role === "owner" && id !== lobby.owner) return refuse("forbidden", "Only the lobby's owner can do that.");
@@ -117,7 +125,8 @@ function run(lobby: Lobby, command: Command, now: number): Outcome {
     return refuse("conflict", `The lobby is at revision ${lobby.revision}, not ${ifRevision}. Look again, and retry.`);
   }
   const outcome = rule(lobby, command, member, now);
-  const sender = "error" in outcome || outcome.lobby === lobby ? undefined : findMember(outcome.lobby, id);
+  // Even one that changed nothing is remembered: repeated later, it could undo the request that followed it.
+  const sender = "error" in outcome ? undefined : findMember(outcome.lobby, id);
   if ("error" in outcome || !sender || request === undefined) return outcome;
   const applied = [...sender.applied, request].slice(-REMEMBERED_REQUESTS);
   return { ...outcome, lobby: changeMember(outcome.lobby, sender, { applied }) };

@@ -6,6 +6,7 @@ import {
   become,
   changeMember,
   type EncodedData,
+  findMember,
   freeSlots,
   type Lobby,
   type Member,
@@ -29,12 +30,22 @@ export function update(lobby: Lobby, command: Update): Outcome {
   }
   const patched = patchData(lobby.data, command.data ?? null, LIMITS.lobbyDataBytes);
   if ("error" in patched) return patched;
-  return become(lobby, { maxMembers, visibility, locked, passwordDigest, region: region || null, ...patched });
+  const tightened =
+    (visibility === "private" && lobby.visibility !== "private") ||
+    (passwordDigest !== null && passwordDigest !== lobby.passwordDigest);
+  const settings = { maxMembers, visibility, locked, passwordDigest, region: region || null, ...patched };
+  return become(tightened ? withOwnersInvitations(lobby) : lobby, settings);
 }
 
 /** An empty code revokes it. */
 export function setCode(lobby: Lobby, { code }: { code: string }): Outcome {
-  return become(lobby, { code, idAdmits: false });
+  return become(withOwnersInvitations(lobby), { code, idAdmits: false });
+}
+
+/** Another member's invitation stands in for the code, so it ends when that code is no longer enough. */
+function withOwnersInvitations(lobby: Lobby): Lobby {
+  const owner = findMember(lobby, lobby.owner)?.playerId;
+  return { ...lobby, invitations: lobby.invitations.filter(({ from }) => from.playerId === owner) };
 }
 
 export function setMemberData(lobby: Lobby, { data }: { data: EncodedData }, member: Member): Outcome {

@@ -54,7 +54,7 @@ export interface Member {
   readonly ready: boolean;
   readonly loaded: boolean;
   readonly result: EncodedData;
-  /** The numbers of its latest requests that changed the lobby, so that a repeat of one changes nothing. */
+  /** The numbers of its latest requests that the lobby accepted, so that a repeat of one changes nothing. */
   readonly applied: readonly number[];
 }
 

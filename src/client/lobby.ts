@@ -247,7 +247,8 @@ export class ClientLobby extends LobbyCommands implements Lobby {
 
   #tellChanges(changes: Partial<LobbyFacts>): void {
     this.#events.emit("update", changes);
-    if (changes.phase) this.#events.emit("phase", changes.phase);
+    // After a resume the phase may be the same one of a later round.
+    if (changes.phase || changes.round) this.#events.emit("phase", this.phase);
     if (changes.matchId) this.#events.emit("match", changes.matchId);
   }
 

@@ -77,6 +77,10 @@ export async function proxy(server, { idleMs } = {}) {
         near.frozen = true;
       }
     },
+    /** Still carries what the client sends, but nothing back. */
+    loseReplies() {
+      for (const [near, far] of pairs) far.unpipe(near);
+    },
     /** Resets the client's end, while the server's still looks alive. */
     dropClientSide() {
       control.freeze();

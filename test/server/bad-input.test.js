@@ -3,7 +3,8 @@ import { connect as connectTcp } from "node:net";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readPacket, writePacket } from "../../signaling/gateway/packets.ts";
-import { parseFrame, parseRequest } from "../../signaling/gateway/parse.ts";
+import { parseFrame } from "../../signaling/gateway/parse.ts";
+import { parseRequest } from "../../signaling/gateway/schemas.ts";
 import { PeerlaneError } from "../../signaling/index.ts";
 import { decode, encode } from "../../src/protocol/codec.ts";
 import { connect, pair, RawClient, resume, sayHello, serve } from "./raw-client.js";
@@ -55,7 +56,7 @@ test("a request with a bad value gets a reply that names the field and its limit
     ["create", { password: "x".repeat(129) }, /"password".*128/],
     ["create", { data: [] }, /"data" must be a map/],
     ["create", { data: { x: "x".repeat(16 * 1024) } }, /"data".*16384/],
-    ["create", { data: nested(9) }, /"data".*8 deep/],
+    ["create", { data: nested(9) }, /"data".*depth of 8/],
     ["join", { lobby: "ABCDEF", data: { x: "x".repeat(2048) } }, /"data".*2048/],
     ["join", {}, /"lobby" must be a string/],
     ["leave", { lobby: ID, seat: 1.5 }, /"seat" must be a whole number/],

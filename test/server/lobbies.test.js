@@ -7,8 +7,11 @@ test("a joiner gets the whole lobby, and the creator hears of the join", async (
   const b = await connect(server, { name: "red", relay: "always", features: [], canHost: true });
   const { id, code } = await a.create({ data: { map: "docks" } });
   expect(code).toMatch(/^[2-9A-HJKMNP-Z]{6}$/);
+  const fresh = { team: null, ready: false, loaded: false, finished: false };
   const red = {
+    ...fresh,
     id: b.id,
+    playerId: b.id,
     seat: 2,
     name: "red",
     data: { team: 1 },
@@ -28,9 +31,30 @@ test("a joiner gets the whole lobby, and the creator hears of the join", async (
     hostPolicy: "best",
     hostTimeoutMs: 2000,
     succession: [],
+    ...{
+      peerLinks: true,
+      visibility: "unlisted",
+      locked: false,
+      hasPassword: false,
+      region: null,
+      banned: [],
+      chat: [],
+    },
+    ...{ phase: "waiting", round: 0, outcome: null, queue: null, matchId: null, backfilling: false, proposal: null },
     host: { id: a.id, seat: 1, term: 1 },
     members: [
-      { id: a.id, seat: 1, name: "blue", data: {}, connected: true, relay: "auto", features: [], canHost: true },
+      {
+        ...fresh,
+        id: a.id,
+        playerId: a.id,
+        seat: 1,
+        name: "blue",
+        data: {},
+        connected: true,
+        relay: "auto",
+        features: [],
+        canHost: true,
+      },
       red,
     ],
   });
@@ -73,7 +97,7 @@ test("each reason for refusing a join has its own error", async () => {
   expect((await attempt(game, { lobby: code, password: "hunter3" })).code).toBe("wrong_password");
   expect(await attempt(game, right)).toBeUndefined();
   expect(await attempt(game, right)).toEqual({ code: "lobby_full", message: expect.stringContaining("2 of 2") });
-  expect(JSON.stringify(owner.log)).not.toMatch(/hunter2|password/i);
+  expect(JSON.stringify(owner.log)).not.toMatch(/hunter2|(?<!"has)password/i);
 });
 
 test("when the creator leaves, the longest-standing connected member becomes owner and host", async () => {

@@ -5,7 +5,7 @@ import { newLobby } from "../../signaling/lobby/create.ts";
 import { applyCommand } from "../../signaling/lobby/rules.ts";
 import { viewLobby } from "../../signaling/lobby/view.ts";
 
-const profile = (id) => ({ id, game: "kart", version: "1", name: id, relay: "auto" });
+const profile = (id) => ({ id, playerId: id, game: "kart", version: "1", name: id, relay: "auto" });
 const mostly = (usual, odd) => fc.oneof({ arbitrary: fc.constant(usual), weight: 6 }, fc.constant(odd));
 const id = fc.constantFrom("a", "b", "c", "d", "e");
 const join = fc
@@ -59,6 +59,7 @@ test("a member who replays the events has the lobby's view, one revision on", ()
       if (event.type === "owner") view.owner = event.id;
       if (event.type === "host") view.host = { id: event.id, seat: event.seat, term: event.term };
     }
+    if (view.members.length === 0) view.owner = "";
     expect(view).toEqual(viewLobby(after));
   });
 });
@@ -95,7 +96,7 @@ test("repeating a command changes nothing, and an empty lobby takes none", () =>
   forEveryStep(({ after, command, error }) => {
     const again = applyCommand(after, command);
     if (after.members.length === 0) expect(again.error.code).toBe("lobby_not_found");
-    else expect(again).toEqual(error ? { error } : { lobby: after, events: [] });
+    else expect(again).toEqual(error ? { error } : { before: after, lobby: after, events: [] });
   });
 });
 
@@ -114,6 +115,6 @@ test("a code survives any mix of case, spaces and dashes", () => {
 });
 
 test("codes use every letter and digit but the look-alikes", () => {
-  const used = new Set(Array.from({ length: 1000 }, randomCode).join(""));
+  const used = new Set(Array.from({ length: 1000 }, () => new Codes().random()).join(""));
   expect([...used].sort().join("")).toBe("23456789ABCDEFGHJKMNPQRSTUVWXYZ");
 });

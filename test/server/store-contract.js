@@ -2,9 +2,10 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { newLobby } from "../../signaling/lobby/create.ts";
 
-const profile = (id) => ({ id, game: "", version: "", name: id, relay: "auto" });
-const lobby = (id, code) =>
-  newLobby(profile("a"), { id, code, maxMembers: 4, passwordDigest: null, data: Uint8Array.of(0x80) });
+const NOW = Date.now();
+const profile = (id) => ({ id, playerId: id, game: "", version: "", name: id, relay: "auto" });
+const lobby = (id, code, more) =>
+  newLobby(profile("a"), { id, code, maxMembers: 4, passwordDigest: null, data: Uint8Array.of(0x80), ...more }, NOW);
 const join = (id) => ({ type: "join", client: profile(id), passwordDigest: null, data: null });
 const leave = (id) => ({ type: "leave", id, reason: "left" });
 const holder = () => ({ displaced: vi.fn() });
@@ -89,6 +90,79 @@ export function storeContract(open) {
     one.route("x", envelope);
     await vi.waitFor(() => expect(inside.heard).toEqual([1, 2, envelope]));
     expect(outside.heard).toEqual([1]);
+  });
+
+  test("of lobbies that race for one alias one is made, and the alias ends with it", async () => {
+    const racers = [one, two, one, two].map((store, i) =>
+      store.createLobby(lobby(`x${i}`, `CODE${i}`, { alias: "s" })),
+    );
+    const results = await Promise.all(racers);
+    expect(results.toSorted()).toEqual(["alias_taken", "alias_taken", "alias_taken", "created"]);
+    const winner = `x${results.indexOf("created")}`;
+    expect(await two.resolveCode("s")).toBe(winner);
+    expect(await two.resolveCode(`CODE${results.indexOf("alias_taken")}`)).toBeUndefined();
+    await one.apply(winner, leave("a"));
+    expect(await two.resolveCode("s")).toBeUndefined();
+  });
+
+  test("a code is reserved once, released only by its lobby, and set free when it is replaced", async () => {
+    await one.createLobby(lobby("x", "AAAAAA"));
+    expect(await two.reserveCode("AAAAAA", "y")).toBe(false);
+    expect(await one.reserveCode("BBBBBB", "x")).toBe(true);
+    await two.releaseCode("BBBBBB", "y");
+    expect(await two.createLobby(lobby("y", "BBBBBB"))).toBe("code_taken");
+    await one.apply("x", { type: "setCode", id: "a", code: "BBBBBB" });
+    expect([await two.resolveCode("AAAAAA"), await two.resolveCode("BBBBBB")]).toEqual([undefined, "x"]);
+    await one.apply("x", { type: "setCode", id: "a", code: "" });
+    expect([await two.resolveCode("BBBBBB"), await two.resolveCode("")]).toEqual([undefined, undefined]);
+    await one.reserveCode("CCCCCC", "x");
+    await one.releaseCode("CCCCCC", "x");
+    expect(await two.reserveCode("CCCCCC", "y")).toBe(true);
+  });
+
+  test("a request that is repeated on another server is applied once", async () => {
+    await one.createLobby(lobby("x", "AAAAAA"));
+    const chat = { type: "chat", id: "a", request: 7, text: "hi" };
+    await Promise.all([one.apply("x", chat), two.apply("x", chat)]);
+    expect((await two.getLobby("x")).chat).toHaveLength(1);
+  });
+
+  test("the directory follows listings, at once on the server that changed them and soon on the other", async () => {
+    const seats = (store, game = "") => [...store.directory.listings({ game, version: "" })].map((it) => it.members);
+    const settles = async (expected) => {
+      expect(seats(one)).toEqual(expected);
+      await vi.waitFor(() => expect(seats(two)).toEqual(expected));
+    };
+    await one.createLobby(lobby("y", "BBBBBB"));
+    await one.createLobby(lobby("x", "AAAAAA", { visibility: "public" }));
+    await settles([1]);
+    expect(seats(one, "chess")).toEqual([]);
+    await one.apply("x", join("b"));
+    await settles([2]);
+    await one.apply("x", { type: "close", message: "" });
+    await settles([]);
+  });
+
+  test("every server's directory hears of an invitation once, and knows when it is due", async () => {
+    await one.createLobby(lobby("x", "AAAAAA"));
+    two.directory.onInvitation = vi.fn();
+    await one.apply("x", { type: "invite", id: "a", playerId: "z", ttlMs: 60_000 });
+    await one.apply("x", join("b"));
+    const open = () => two.directory.invitations(profile("z"), Date.now());
+    await vi.waitFor(() => expect(open()).toMatchObject([{ lobbyId: "x", from: { playerId: "a" } }]));
+    const [{ expiresAt }] = open();
+    expect([two.directory.due(expiresAt - 1), two.directory.due(expiresAt)]).toEqual([[], ["x"]]);
+    await one.apply("x", join("z"));
+    await vi.waitFor(() => expect(open()).toEqual([]));
+    expect(two.directory.due(expiresAt)).toEqual([]);
+    expect(two.directory.onInvitation).toHaveBeenCalledOnce();
+  });
+
+  test("one server leads a job, and keeps it by asking again", async () => {
+    expect(await one.lead("job", 60_000)).toBe(true);
+    expect(await two.lead("job", 60_000)).toBe(one === two);
+    expect(await one.lead("job", 60_000)).toBe(true);
+    expect(await two.lead("another", 60_000)).toBe(true);
   });
 
   test("a lobby that is left empty is gone, and its code is free", async () => {

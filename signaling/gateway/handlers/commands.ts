@@ -3,7 +3,7 @@ import { PeerlaneError } from "../../../src/protocol/errors.ts";
 import { accepted } from "../../lobbies.ts";
 import { NOT_FOUND } from "../../lobby/membership.ts";
 import { applyCommand, type Command } from "../../lobby/rules.ts";
-import type { Lobby } from "../../lobby/state.ts";
+import { findMember, type Lobby } from "../../lobby/state.ts";
 import { attributeKey, DEFAULT_RESERVE_MS, findQueue } from "../../matchmaking/queues.ts";
 import { lobbyInfo } from "../../operator/info.ts";
 import { digestPassword, randomId } from "../../secrets.ts";
@@ -17,7 +17,8 @@ export async function command(call: Call, request: LobbyRequest): Promise<void> 
   const { type, lobby: id } = request;
   const room = session.rooms.get(id);
   if (!room?.lobby || !room.hasMember(session.id)) return void accepted(NOT_FOUND);
-  if (type === "chat" && !session.rates.chat.take()) {
+  const repeated = findMember(room.lobby, session.id)?.applied.includes(call.number);
+  if (type === "chat" && !repeated && !session.rates.chat.take()) {
     throw new PeerlaneError(
       "rate_limited",
       `The server allows ${context.limits.chatsPerMinute} chat messages a minute. Slow down.`,
