@@ -4,20 +4,32 @@ import { Packr } from "msgpackr";
 import { PeerlaneError } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 
-const packr = new Packr({
+const OPTIONS = {
   useRecords: false,
   structuredClone: false,
   encodeUndefinedAsNil: true,
   variableMapSize: true,
   copyBuffers: true,
   int64AsType: "auto" as "number",
-});
+};
+const packr = new Packr(OPTIONS);
+const literalPackr = new Packr({ ...OPTIONS, useToJSON: false } as typeof OPTIONS);
+
+function pack(value: unknown): Uint8Array {
+  try {
+    return packr.pack(value);
+  } catch (error) {
+    // msgpackr takes a map with the keys "constructor" and "toJSON" for an instance of a class, and calls the latter.
+    if (error instanceof TypeError && error.message.includes("toJSON")) return literalPackr.pack(value);
+    throw error;
+  }
+}
 
 /** Encodes into memory that the caller owns. Throws `invalid_argument` for what `decode` would refuse. */
 export function encode(value: unknown): Uint8Array {
   if (value instanceof Uint8Array && value.length <= 0xffff) return encodeBytes(value);
   try {
-    const bytes = new Uint8Array(packr.pack(value));
+    const bytes = new Uint8Array(pack(value));
     check(bytes, LIMITS.valueDepth);
     return bytes;
   } catch (cause) {

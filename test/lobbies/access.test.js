@@ -14,7 +14,7 @@ test.each([
   ["public", "ok", 1],
   ["unlisted", "ok", 0],
   ["private", "lobby_not_found", 0],
-])("joining a %s lobby by code or id gives %s, and a search finds %i", async (visibility, expected, found) => {
+])("joining a lobby that is %s by code or id gives %s, and a search finds %i", async (visibility, expected, found) => {
   const place = await site();
   const [lobby] = await gather(place, 1, { visibility });
   expect([await tryJoin(place, lobby.code), await tryJoin(place, lobby.id)]).toEqual([expected, expected]);
@@ -83,13 +83,13 @@ test('under hostPolicy "owner" a transfer carries the snapshot', async () => {
 });
 
 test("a renewed or revoked code stops working, and the id does not stand in for it", async () => {
-  const place = await site({ codes: { length: 12, alphabet: "ABC123" } });
+  const place = await site({ codes: { length: 12, alphabet: "ABCD1234" } });
   const [a, b] = await gather(place, 2);
   const old = a.code;
   await a.renewCode();
   await inStep(a, b);
   const renewed = b.code;
-  expect(renewed).toMatch(/^[ABC123]{12}$/);
+  expect(renewed).toMatch(/^[ABCD1234]{12}$/);
   expect([await tryJoin(place, old), await tryJoin(place, a.id)]).toEqual(["lobby_not_found", "lobby_not_found"]);
   expect(await tryJoin(place, renewed)).toBe("ok");
   await a.revokeCode();

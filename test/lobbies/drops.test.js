@@ -111,7 +111,7 @@ test.each([1, 2, 3])(
       (lobby) => lobby.reportLoaded(),
       (lobby) => lobby.postResult(pick([1, 2])),
       (lobby) => lobby.playAgain(),
-      (lobby) => lobby.kick(pick(clients).id),
+      (lobby) => lobby.kick(pick(clients.filter(({ id }) => id !== lobby.me)).id),
       (lobby) => lobby.transferOwnership(pick(clients).id),
       (lobby) => lobby.leave(),
     ];

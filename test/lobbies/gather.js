@@ -1,4 +1,5 @@
 // Lobbies with players in them, and ways to wait for what they see.
+import { onTestFinished } from "vitest";
 import { next, proxy } from "../client/world.js";
 
 /** One lobby as each of its players sees it, the owner first. `players` is a number, or each one's options. */
@@ -6,6 +7,8 @@ export async function gather({ player }, players, setup) {
   const lobbies = [];
   for (const options of Array.isArray(players) ? players : Array(players).fill({})) {
     const client = await player(options);
+    // Ahead of its `line`, without which leaving would wait for the server.
+    onTestFinished(() => client.close({ timeoutMs: 1 }));
     const [first] = lobbies;
     const lobby = await (first ? client.joinLobby(first.code) : client.createLobby({ peerLinks: false, ...setup }));
     lobbies.push(Object.assign(lobby, { client }));

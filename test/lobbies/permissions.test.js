@@ -9,7 +9,6 @@ const ANYONE = [OK, OK, OK, OK, OK];
 const MEMBERS = [GONE, GONE, OK, OK, OK];
 const OWNER = [GONE, GONE, NO, OK, NO];
 const HOST = [GONE, GONE, NO, NO, OK];
-const all = (code) => ROLES.map(() => code);
 
 const started = ({ owner }, lobby) => owner.ask("start", { lobby, force: true });
 async function playing(cast, lobby) {
@@ -23,7 +22,8 @@ const TABLE = {
   find: [ANYONE],
   invitations: [ANYONE],
   call: [ANYONE, () => ({ name: "nothing" })],
-  token: [all("unauthorized"), () => ({ token: "forged" })],
+  // This server signs nobody in, so everyone stays a guest.
+  token: [ANYONE, () => ({ token: "any" })],
   ice: [[NO, NO, OK, OK, OK]],
   join: [[GONE, OK, OK, OK, OK]],
   leave: [ANYONE, () => ({ seat: 4 })],

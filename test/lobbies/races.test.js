@@ -33,9 +33,12 @@ describe.each([
 });
 
 test("joins whose hooks all finish at once do not overfill the lobby", async () => {
-  const all = Promise.withResolvers();
+  let release;
+  const all = new Promise((resolve) => {
+    release = resolve;
+  });
   let waiting = 0;
-  const join = () => (++waiting === 20 ? all.resolve() : all.promise);
+  const join = () => (++waiting === 20 ? release() : all);
   const place = await site({ hooks: { before: { join } } });
   const [lobby] = await gather(place, 1, { maxMembers: 8 });
   const outcomes = await Promise.all((await crowd(place, 20)).map((client) => outcome(client.joinLobby(lobby.code))));
