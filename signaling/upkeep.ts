@@ -2,13 +2,15 @@
 import type { Logger } from "pino";
 import type { Lobbies } from "./lobbies.ts";
 import { Matchmaker } from "./matchmaking/matchmaker.ts";
+import { pace } from "./matchmaking/pace.ts";
 import type { QueueOptions } from "./matchmaking/queues.ts";
 import type { Store } from "./store/store.ts";
 
 const INTERVAL_MS = 200;
+const MAX_INTERVAL_MS = 1000;
 const LEAD_MS = 2000;
-/** With many tickets, passes come less often, so that they take at most this share of the processor. */
-const MAX_LOAD = 0.1;
+/** After a long round, the pause is this many times as long, within the two intervals. */
+const REST_FACTOR = 9;
 
 /** Returns the function that stops it. */
 export function startUpkeep(
@@ -18,32 +20,34 @@ export function startUpkeep(
   log: Logger,
 ): () => void {
   const matchmaker = new Matchmaker(lobbies, queues);
-  const failed = (err: unknown): void => log.warn({ err }, "could not update lobbies in the background");
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const failed = (err: unknown): void => {
+    if (!signal.aborted) log.warn({ err }, "could not update lobbies in the background");
+  };
   lobbies.observe((before, lobby) => void (before?.proposal && matchmaker.onChange(before, lobby).catch(failed)));
 
-  let stopped = false;
-  let timer = setTimeout(round, INTERVAL_MS);
-  async function round(): Promise<void> {
-    let busyMs = 0;
-    try {
-      if (await store.lead("upkeep", LEAD_MS)) {
-        const startedAt = performance.now();
-        const { directory } = store;
-        const work = [
-          ...directory.due(Date.now()).map((id) => lobbies.apply(id, { type: "tick" })),
-          ...[...directory.shelves].map((shelf) => matchmaker.run(shelf)),
-        ];
-        busyMs = performance.now() - startedAt;
-        await Promise.all(work);
+  function repeat(job: () => Promise<void>): void {
+    let timer = setTimeout(round, INTERVAL_MS);
+    signal.addEventListener("abort", () => clearTimeout(timer));
+    async function round(): Promise<void> {
+      const startedAt = performance.now();
+      try {
+        if (await store.lead("upkeep", LEAD_MS)) await job();
+      } catch (error) {
+        failed(error);
       }
-    } catch (error) {
-      if (!stopped) failed(error);
+      const restMs = (performance.now() - startedAt) * REST_FACTOR;
+      if (!signal.aborted) timer = setTimeout(round, Math.min(Math.max(INTERVAL_MS, restMs), MAX_INTERVAL_MS));
     }
-    if (!stopped) timer = setTimeout(round, Math.min(Math.max(INTERVAL_MS, busyMs / MAX_LOAD), LEAD_MS / 2));
   }
 
-  return () => {
-    stopped = true;
-    clearTimeout(timer);
-  };
+  function* ticks(): Iterable<Promise<unknown>> {
+    for (const id of store.directory.due(Date.now())) yield lobbies.apply(id, { type: "tick" }).catch(failed);
+  }
+
+  // Apart, so that a long pass delays no deadline.
+  repeat(() => pace(ticks(), signal));
+  if (queues.size > 0) repeat(() => matchmaker.run([...store.directory.shelves], signal));
+  return () => stopping.abort();
 }

@@ -1,7 +1,10 @@
-// This server's index of every lobby's entry. The store keeps it current; reading it never waits.
+// This server's index of every lobby's entry. The store keeps it current; reading it never asks the store.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { LobbyQuery } from "../../src/protocol/options.ts";
 import type { InvitationView, LobbyListing } from "../../src/protocol/views.ts";
 import { readData } from "../lobby/data.ts";
 import type { Entry, Vacancy, WaitingTicket } from "./entry.ts";
+import { type Page, search } from "./search.ts";
 
 interface Scope {
   readonly game: string;
@@ -25,6 +28,7 @@ export class Directory {
   private readonly deadlines = new Map<string, number>();
   /** The lobbies that have invited each player. */
   private readonly invited = new Map<string, Set<string>>();
+  private lastSearch: Promise<unknown> = Promise.resolve();
 
   get shelves(): Iterable<Shelf> {
     return this.shelvesByScope.values();
@@ -34,8 +38,11 @@ export class Directory {
     return this.entries.keys();
   }
 
-  listings(scope: Scope): Iterable<LobbyListing> {
-    return this.shelvesByScope.get(keyOf(scope))?.listings.values() ?? [];
+  /** One search runs in each turn of the event loop, so that a burst of them holds up only other searches. */
+  async find(scope: Scope, query: LobbyQuery): Promise<Page> {
+    this.lastSearch = this.lastSearch.then(() => nextTurn());
+    await this.lastSearch;
+    return search(this.shelvesByScope.get(keyOf(scope))?.listings.values() ?? [], query);
   }
 
   /** The lobbies in which something has expired. */

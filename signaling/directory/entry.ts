@@ -25,7 +25,7 @@ export interface Vacancy extends Backfill {
   readonly freeSlots: number;
   /** The team of everyone who has a seat or a reservation. */
   readonly teams: readonly (number | null)[];
-  /** Players who must not be offered: the banned, and those who are there. */
+  /** Players and clients who must not be offered: the banned, and those who are there or on their way. */
   readonly excluded: readonly string[];
   readonly region: string | null;
 }
@@ -63,9 +63,9 @@ function listingOf(lobby: Lobby): Entry["listing"] {
 function ticketOf({ id: lobby, ticket, members }: Lobby): WaitingTicket | null {
   // A member who is away could not take its seat.
   if (!ticket || ticket.claim || !members.every((member) => member.connected)) return null;
-  const { id, queue, attributes, skill, since } = ticket;
+  const { id, queue, attributes, skill, since, restUntil } = ticket;
   const players = members.map(({ id, playerId, name }) => ({ id, playerId, name }));
-  return { id, queue, attributes, skill, since, lobby, players, latencies: worstLatencies(members) };
+  return { id, queue, attributes, skill, since, restUntil, lobby, players, latencies: worstLatencies(members) };
 }
 
 function worstLatencies(members: readonly Member[]): Latencies | null {
@@ -80,6 +80,6 @@ function vacancyOf(lobby: Lobby): Vacancy | null {
   const { backfill, members, reservations, banned, region } = lobby;
   if (!backfill || lobby.proposal || freeSlots(lobby) === 0) return null;
   const teams = [...members, ...reservations].map(({ team }) => team);
-  const excluded = [...banned, ...members.map(({ playerId }) => playerId)];
+  const excluded = [...banned, ...members.map(({ playerId }) => playerId), ...reservations.map(({ id }) => id)];
   return { ...backfill, lobby: lobby.id, freeSlots: freeSlots(lobby), teams, excluded, region };
 }

@@ -11,7 +11,15 @@ const FAR = Number.MAX_VALUE;
 /** A place in the order. A page starts after one, so lobbies that come or go do not shift the rest. */
 type Place = [distance: number, age: number, id: string];
 
-export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Requests["find"]["result"] {
+export type Page = Requests["find"]["result"];
+
+interface Test {
+  readonly path: string[];
+  meets(value: unknown): boolean;
+}
+
+/** It is quickest if `listings` are roughly oldest first. */
+export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Page {
   const { freeSlots = 0, region, limit = DEFAULT_LIMIT } = query;
   const tests = Object.entries(query.where ?? {}).map(([key, condition]) => ({
     path: key.split("."),
@@ -23,19 +31,22 @@ export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Req
 
   // One more than a page, in order, to know whether there is a next.
   const best: { place: Place; listing: LobbyListing }[] = [];
-  candidates: for (const listing of listings) {
+  for (const listing of direction > 0 ? listings : [...listings].reverse()) {
     if (listing.freeSlots < freeSlots || (region !== undefined && listing.region !== region)) continue;
-    for (const { path, meets } of tests) if (!meets(lookUp(listing.data, path))) continue candidates;
     let distance = 0;
     for (const { path, target } of targets) {
       const value = lookUp(listing.data, path);
       distance =
         typeof value === "number" && Number.isFinite(value) ? Math.min(FAR, distance + Math.abs(value - target)) : FAR;
     }
-    const place: Place = [distance, direction * listing.createdAt, listing.id];
+    const age = direction * listing.createdAt;
     const last = best[limit];
-    if ((after && !precedes(after, place)) || (last && precedes(last.place, place))) continue;
-    const index = best.findIndex((other) => precedes(place, other.place));
+    // Once a page is full, most lobbies are ruled out by their place, without a look at the conditions.
+    if (last && compare(distance, age, listing.id, last.place) > 0) continue;
+    if (after && compare(distance, age, listing.id, after) <= 0) continue;
+    if (!passes(tests, listing.data)) continue;
+    const place: Place = [distance, age, listing.id];
+    const index = best.findIndex((other) => compare(distance, age, listing.id, other.place) < 0);
     best.splice(index < 0 ? best.length : index, 0, { place, listing });
     if (last) best.pop();
   }
@@ -44,8 +55,20 @@ export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Req
   return end ? { lobbies, cursor: Buffer.from(JSON.stringify(end.place)).toString("base64url") } : { lobbies };
 }
 
-function precedes(a: Place, b: Place): boolean {
-  return a[0] !== b[0] ? a[0] < b[0] : a[1] !== b[1] ? a[1] < b[1] : a[2] < b[2];
+function compare(distance: number, age: number, id: string, place: Place): number {
+  return distance - place[0] || age - place[1] || (id === place[2] ? 0 : id < place[2] ? -1 : 1);
+}
+
+/** A test that fails moves to the front, as the likeliest to rule out the next lobby too. */
+function passes(tests: Test[], data: Data): boolean {
+  for (let index = 0; index < tests.length; index++) {
+    const test = tests[index] as Test;
+    if (test.meets(lookUp(data, test.path))) continue;
+    tests[index] = tests[0] as Test;
+    tests[0] = test;
+    return false;
+  }
+  return true;
 }
 
 /** Only a lobby's own keys count, so that "constructor" finds nothing. */

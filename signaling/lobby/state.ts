@@ -80,6 +80,8 @@ export interface Wish {
 export interface Ticket extends Wish {
   readonly id: string;
   readonly since: number;
+  /** Until then it is offered to no running match. */
+  readonly restUntil: number;
   /** While matchmaking is placing the ticket, nothing else may: who is, and until when. */
   readonly claim: { readonly by: string; readonly until: number } | null;
 }

@@ -34,7 +34,10 @@ export function queue(lobby: Lobby, command: Queue, _: unknown, now: number): Ou
   }
   const owner = findMember(lobby, lobby.owner);
   const measured = owner && latencies ? changeMember(lobby, owner, { latencies }) : lobby;
-  return become(measured, { ticket: { id, queue, attributes, skill, since: now, claim: null }, match: null });
+  return become(measured, {
+    ticket: { id, queue, attributes, skill, since: now, restUntil: 0, claim: null },
+    match: null,
+  });
 }
 
 export function unqueue(lobby: Lobby): Outcome {
@@ -47,9 +50,15 @@ export function claim(lobby: Lobby, { ticket: id, by, until }: { ticket: string;
   return ticket?.id === id && !ticket.claim ? become(lobby, { ticket: { ...ticket, claim: { by, until } } }) : GONE;
 }
 
-export function release(lobby: Lobby, { by }: { by: string }): Outcome {
+export function release(
+  lobby: Lobby,
+  { by, restMs = 0 }: { by: string; restMs?: number },
+  _: unknown,
+  now: number,
+): Outcome {
   const { ticket } = lobby;
-  return ticket?.claim?.by === by ? become(lobby, { ticket: { ...ticket, claim: null } }) : GONE;
+  if (ticket?.claim?.by !== by) return GONE;
+  return become(lobby, { ticket: { ...ticket, claim: null, restUntil: now + restMs } });
 }
 
 export function assign(lobby: Lobby, { by, match, team }: { by: string; match: string; team: number }): Outcome {

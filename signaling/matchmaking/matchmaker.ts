@@ -6,8 +6,10 @@ import type { Lobbies } from "../lobbies.ts";
 import { emptyLobby } from "../lobby/create.ts";
 import type { Lobby } from "../lobby/state.ts";
 import { randomId } from "../secrets.ts";
-import { type Pass, type Placement, runPass } from "./pass.ts";
+import { pace } from "./pace.ts";
+import { type NewMatch, type Refill, runPass } from "./pass.ts";
 import { DEFAULT_RESERVE_MS, type QueueOptions } from "./queues.ts";
+import type { Placement } from "./selection.ts";
 
 /** How long the host has to answer a proposal. */
 const PROPOSAL_MS = 10_000;
@@ -23,24 +25,33 @@ export class Matchmaker {
     this.queues = queues;
   }
 
-  async run(shelf: Shelf): Promise<void> {
-    if (shelf.tickets.size === 0) return;
-    const { matches, backfills } = runPass(this.queues, shelf.tickets.values(), shelf.vacancies.values(), Date.now());
-    await Promise.all([...backfills.map((it) => this.propose(it)), ...matches.map((it) => this.open(shelf, it))]);
+  /** One pass over each shelf. */
+  run(shelves: Iterable<Shelf>, signal?: AbortSignal): Promise<void> {
+    return pace(this.steps(shelves), signal);
   }
 
   /** Once a proposal is answered or has lapsed, sends its parties to the match or back to the queue. */
   async onChange({ proposal }: Lobby, match: Lobby): Promise<void> {
     if (!proposal || proposal.view.id === match.proposal?.view.id) return;
     const by = proposal.view.id;
+    const heldMs = Date.now() - (proposal.expiresAt - PROPOSAL_MS);
     for (const { lobby, clients } of proposal.parties) {
       const reservation = match.reservations.find(({ id }) => clients.includes(id));
       if (reservation) await this.assign(lobby, clients, by, match.id, reservation.team);
-      else await this.lobbies.apply(lobby, { type: "release", by });
+      // Backfill goes first, so without a rest a host that never answers could keep a ticket from every new match.
+      else await this.lobbies.apply(lobby, { type: "release", by, restMs: heldMs });
     }
   }
 
-  private async open(scope: Shelf, { placements, region }: Pass["matches"][number]): Promise<void> {
+  private *steps(shelves: Iterable<Shelf>): Iterable<Promise<void> | undefined> {
+    for (const shelf of shelves) {
+      if (shelf.tickets.size === 0) continue;
+      const pass = runPass(this.queues, [...shelf.tickets.values()], [...shelf.vacancies.values()], Date.now());
+      for (const it of pass) yield it && ("vacancy" in it ? this.propose(it) : this.open(shelf, it));
+    }
+  }
+
+  private async open(scope: Shelf, { placements, region }: NewMatch): Promise<void> {
     const id = randomId();
     const now = Date.now();
     if (!(await this.claim(placements, id, now + CLAIM_MS))) return;
@@ -74,7 +85,7 @@ export class Matchmaker {
     );
   }
 
-  private async propose({ vacancy, placements }: Pass["backfills"][number]): Promise<void> {
+  private async propose({ vacancy, placements }: Refill): Promise<void> {
     const id = randomId();
     const expiresAt = Date.now() + PROPOSAL_MS;
     if (!(await this.claim(placements, id, expiresAt + CLAIM_MS))) return;

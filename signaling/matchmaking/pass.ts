@@ -1,59 +1,66 @@
 // One pass of matchmaking over one game's tickets. A pure function: no clock, no I/O.
 // Running matches are filled first, then new ones are made around the tickets that have waited longest.
 import type { Vacancy, WaitingTicket } from "../directory/entry.ts";
-import { type Candidate, Pool } from "./pool.ts";
+import { type Candidate, Pool, playersWithSeveralTickets } from "./pool.ts";
 import { allowance, type QueueOptions } from "./queues.ts";
-import { formTeams } from "./teams.ts";
+import { type Placement, Selection } from "./selection.ts";
+import { Packing } from "./teams.ts";
 
 /** How many neighbours a ticket looks at beyond a match's worth. It keeps a pass near linear. */
 const EXTRA_NEIGHBOURS = 48;
 
-export interface Placement {
-  readonly ticket: WaitingTicket;
-  readonly team: number;
+export interface NewMatch {
+  readonly placements: Placement[];
+  readonly region: string | null;
 }
 
-export interface Pass {
-  readonly matches: { placements: Placement[]; region: string | null }[];
-  readonly backfills: { vacancy: Vacancy; placements: Placement[] }[];
+export interface Refill {
+  readonly placements: Placement[];
+  readonly vacancy: Vacancy;
 }
 
-export function runPass(
+/** Yields each decision, and undefined after each attempt that led to none, so that the caller can pause. */
+export function* runPass(
   queues: ReadonlyMap<string, QueueOptions>,
-  tickets: Iterable<WaitingTicket>,
-  vacancies: Iterable<Vacancy>,
+  tickets: readonly WaitingTicket[],
+  vacancies: readonly Vacancy[],
   now: number,
-): Pass {
-  const pass: Pass = { matches: [], backfills: [] };
+): Generator<NewMatch | Refill | undefined> {
   const wanting = groupByWish(vacancies);
   // A player may wait in several parties at once, but gets one match a pass.
+  const shared = playersWithSeveralTickets(tickets);
   const placed = new Set<string>();
-  for (const [key, group] of groupByWish(tickets)) {
-    const queue = queues.get(group[0]?.queue ?? "");
+  yield;
+  for (const [name, groups] of groupByWish(tickets)) {
+    const queue = queues.get(name);
     if (!queue) continue;
-    const pool = new Pool(group, queue, now);
-    const take = (chosen: Selection): Placement[] => {
-      for (const candidate of chosen.candidates) {
-        pool.take(candidate);
-        for (const { playerId } of candidate.ticket.players) placed.add(playerId);
+    const packing = new Packing(Array(queue.teams).fill(queue.teamSize));
+    const seats = queue.teams * queue.teamSize;
+    const begin = (): Selection => new Selection(packing, seats, placed);
+    for (const [attributes, group] of groups) {
+      const pool = new Pool(group, queue, shared, now);
+      const take = (chosen: Selection): Placement[] => {
+        for (const candidate of chosen.candidates) {
+          pool.take(candidate);
+          for (const playerId of candidate.sharedPlayers) placed.add(playerId);
+        }
+        return chosen.placements;
+      };
+      yield;
+      for (const vacancy of (wanting.get(name)?.get(attributes) ?? []).sort((a, b) => a.since - b.since)) {
+        const chosen = fill(vacancy, pool, queue, placed, now);
+        yield chosen.candidates.length > 0 ? { vacancy, placements: take(chosen) } : undefined;
       }
-      return chosen.placements;
-    };
-    for (const vacancy of (wanting.get(key) ?? []).sort((a, b) => a.since - b.since)) {
-      const chosen = fill(vacancy, pool, queue, placed, now);
-      if (chosen.candidates.length > 0) pass.backfills.push({ vacancy, placements: take(chosen) });
-    }
-    for (const anchor of pool.oldestFirst) {
-      const chosen = anchor.taken ? undefined : matchAround(anchor, pool, queue, placed);
-      if (chosen) pass.matches.push({ placements: take(chosen), region: chosen.bestRegion });
+      for (const anchor of pool.oldestFirst) {
+        if (anchor.taken) continue;
+        const chosen = matchAround(anchor, pool, seats, begin);
+        yield chosen && { placements: take(chosen), region: chosen.bestRegion };
+      }
     }
   }
-  return pass;
 }
 
-function matchAround(anchor: Candidate, pool: Pool, queue: QueueOptions, placed: Set<string>): Selection | undefined {
-  const seats = queue.teams * queue.teamSize;
-  const begin = (): Selection => new Selection(Array(queue.teams).fill(queue.teamSize), seats, placed);
+function matchAround(anchor: Candidate, pool: Pool, seats: number, begin: () => Selection): Selection | undefined {
   const nearest = begin();
   if (!nearest.offer(anchor)) return undefined;
   const seen: Candidate[] = [];
@@ -64,11 +71,19 @@ function matchAround(anchor: Candidate, pool: Pool, queue: QueueOptions, placed:
     });
   }
   if (nearest.full) return nearest;
-  if (!seen.some(({ size }) => size > 1)) return undefined;
-  // Taking the nearest first can leave a gap that no party fits. Single players fit any gap, so try them last.
-  const largest = begin();
-  for (const candidate of [anchor, ...seen.sort((a, b) => b.size - a.size)]) largest.offer(candidate);
-  return largest.full ? largest : undefined;
+  // With nobody turned away, no other order can do better.
+  if (nearest.candidates.length > seen.length) return undefined;
+
+  const attempt = (admits: (candidate: Candidate) => boolean): Selection | undefined => {
+    const chosen = begin();
+    chosen.offer(anchor);
+    // Taking the nearest first can leave a gap that no party fits. Single players fit any gap, so they come last.
+    for (const candidate of seen) if (candidate.size > 1 && admits(candidate)) chosen.offer(candidate);
+    for (const candidate of seen) if (candidate.size === 1 && admits(candidate)) chosen.offer(candidate);
+    return chosen.full ? chosen : undefined;
+  };
+  // And a near ticket on one side can rule out everyone on the other, so the anchor also tries being the weakest.
+  return attempt(() => true) ?? attempt(({ skill }) => skill >= anchor.skill);
 }
 
 function fill(vacancy: Vacancy, pool: Pool, queue: QueueOptions, placed: Set<string>, now: number): Selection {
@@ -78,89 +93,32 @@ function fill(vacancy: Vacancy, pool: Pool, queue: QueueOptions, placed: Set<str
     const index = team !== null && team < free.length ? team : free.indexOf(Math.max(...free));
     free[index] = Math.max(0, (free[index] as number) - 1);
   }
-  const chosen = new Selection(
-    free,
-    Math.min(
-      vacancy.freeSlots,
-      free.reduce((sum, room) => sum + room),
-    ),
-    placed,
-  );
+  const room = free.reduce((sum, seats) => sum + seats);
+  const chosen = new Selection(new Packing(free), Math.min(vacancy.freeSlots, room), placed);
+  const excluded = new Set([...vacancy.refused, ...vacancy.excluded]);
   let left = vacancy.freeSlots + vacancy.refused.length + EXTRA_NEIGHBOURS;
   pool.around(vacancy.skill, allowance(queue.skillWindow, now - vacancy.since), (candidate) => {
     const { ticket, skill, window, regions } = candidate;
     const welcome =
-      !vacancy.refused.includes(ticket.id) &&
-      !ticket.players.some(({ playerId }) => vacancy.excluded.includes(playerId));
+      !excluded.has(ticket.id) &&
+      !ticket.players.some(({ id, playerId }) => excluded.has(id) || excluded.has(playerId));
     const near = vacancy.region === null || !regions || regions.includes(vacancy.region);
-    if (welcome && near && Math.abs(skill - vacancy.skill) <= window) chosen.offer(candidate);
+    const willing = now >= ticket.restUntil && Math.abs(skill - vacancy.skill) <= window;
+    if (welcome && near && willing) chosen.offer(candidate);
     return !chosen.full && --left > 0;
   });
   return chosen;
 }
 
-/** Tickets that all accept each other, and fit the teams. */
-class Selection {
-  readonly candidates: Candidate[] = [];
-  private readonly free: readonly number[];
-  private readonly placed: Set<string>;
-  private seatsLeft: number;
-  private regions: readonly string[] | undefined;
-
-  constructor(free: readonly number[], seats: number, placed: Set<string>) {
-    this.free = free;
-    this.seatsLeft = seats;
-    this.placed = placed;
-  }
-
-  get full(): boolean {
-    return this.seatsLeft === 0;
-  }
-
-  get placements(): Placement[] {
-    const teams = formTeams(this.candidates, this.free) as number[];
-    return this.candidates.map(({ ticket }, index) => ({ ticket, team: teams[index] as number }));
-  }
-
-  /** The region where the worst round trip is least. */
-  get bestRegion(): string | null {
-    const measured = this.candidates.flatMap(({ ticket }) => (ticket.latencies ? [ticket.latencies] : []));
-    const worst = (region: string): number =>
-      Math.max(...measured.map((latencies) => latencies[region] ?? Number.MAX_VALUE));
-    return (this.regions ?? Object.keys(measured[0] ?? {})).toSorted((a, b) => worst(a) - worst(b))[0] ?? null;
-  }
-
-  offer(candidate: Candidate): boolean {
-    if (candidate.size > this.seatsLeft) return false;
-    for (const other of this.candidates) {
-      if (Math.abs(other.skill - candidate.skill) > Math.min(other.window, candidate.window)) return false;
-    }
-    const shared = candidate.regions?.filter((region) => this.regions?.includes(region) ?? true) ?? this.regions;
-    if (shared?.length === 0 || candidate.ticket.players.some(({ playerId }) => this.has(playerId))) return false;
-    // Single players fit wherever there is a seat, so only parties need trying.
-    if (candidate.size > 1 && !formTeams([...this.candidates.filter(({ size }) => size > 1), candidate], this.free))
-      return false;
-    this.candidates.push(candidate);
-    this.seatsLeft -= candidate.size;
-    this.regions = shared;
-    return true;
-  }
-
-  private has(playerId: string): boolean {
-    return (
-      this.placed.has(playerId) ||
-      this.candidates.some(({ ticket }) => ticket.players.some((player) => player.playerId === playerId))
-    );
-  }
-}
-
-function groupByWish<T extends { queue: string; attributes: string }>(items: Iterable<T>): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
+/** By queue, and then by attributes. */
+function groupByWish<T extends { queue: string; attributes: string }>(items: readonly T[]) {
+  const queues = new Map<string, Map<string, T[]>>();
   for (const item of items) {
-    const key = item.attributes + item.queue;
-    const group = groups.get(key);
+    const groups = queues.get(item.queue) ?? new Map<string, T[]>();
+    if (groups.size === 0) queues.set(item.queue, groups);
+    const group = groups.get(item.attributes);
     if (group) group.push(item);
-    else groups.set(key, [item]);
+    else groups.set(item.attributes, [item]);
   }
-  return groups;
+  return queues;
 }

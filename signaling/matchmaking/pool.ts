@@ -9,36 +9,54 @@ export interface Candidate {
   readonly window: number;
   /** The regions that it would play in; undefined for any. */
   readonly regions: readonly string[] | undefined;
+  /** Its players who are on another ticket too. Nearly always none, which spares comparing ids. */
+  readonly sharedPlayers: readonly string[];
   taken: boolean;
   /** Neighbours that are not taken, or for a taken one, those that were not at the time. */
   below: Candidate | undefined;
   above: Candidate | undefined;
 }
 
+const NOBODY: readonly string[] = [];
+
+export function playersWithSeveralTickets(tickets: readonly WaitingTicket[]): Set<string> {
+  const [once, again] = [new Set<string>(), new Set<string>()];
+  for (const { players } of tickets) {
+    for (const { playerId } of players) if (once.size === once.add(playerId).size) again.add(playerId);
+  }
+  return again;
+}
+
 export class Pool {
+  readonly oldestFirst: Candidate[];
   private readonly bySkill: Candidate[];
 
-  constructor(tickets: readonly WaitingTicket[], queue: QueueOptions, now: number) {
-    this.bySkill = tickets
+  constructor(tickets: readonly WaitingTicket[], queue: QueueOptions, shared: ReadonlySet<string>, now: number) {
+    const isShared = ({ playerId }: { playerId: string }): boolean => shared.has(playerId);
+    this.oldestFirst = tickets
+      .toSorted((a, b) => a.since - b.since)
       .map((ticket) => ({
         ticket,
         size: ticket.players.length,
         skill: ticket.skill,
         window: allowance(queue.skillWindow, now - ticket.since),
         regions: regionsOf(ticket, queue, now),
+        sharedPlayers:
+          shared.size > 0 && ticket.players.some(isShared)
+            ? ticket.players.filter(isShared).map(({ playerId }) => playerId)
+            : NOBODY,
         taken: false,
         below: undefined,
         above: undefined,
-      }))
-      .sort((a, b) => a.skill - b.skill || a.ticket.since - b.ticket.since);
-    for (const [index, candidate] of this.bySkill.entries()) {
-      candidate.below = this.bySkill[index - 1];
-      candidate.above = this.bySkill[index + 1];
+      }));
+    // Where skill is not used it is equal throughout, and those who share a region must still be neighbours.
+    this.bySkill = this.oldestFirst.toSorted((a, b) => a.skill - b.skill || compareRegions(a, b));
+    let below: Candidate | undefined;
+    for (const candidate of this.bySkill) {
+      candidate.below = below;
+      if (below) below.above = candidate;
+      below = candidate;
     }
-  }
-
-  get oldestFirst(): Candidate[] {
-    return this.bySkill.toSorted((a, b) => a.ticket.since - b.ticket.since);
   }
 
   /** Offers `visit` the free candidates nearest in skill, until it returns false or they are further than `window`. */
@@ -69,12 +87,36 @@ export class Pool {
       if ((this.bySkill[middle] as Candidate).skill < skill) low = middle + 1;
       else high = middle;
     }
-    return { below: this.bySkill[low - 1], above: this.bySkill[low] };
+    return { below: firstFree(this.bySkill[low - 1], "below"), above: firstFree(this.bySkill[low], "above") };
   }
+}
+
+/** Leaves a shortcut, or many vacancies of one skill would each walk past all that the others took. */
+function firstFree(start: Candidate | undefined, way: "below" | "above"): Candidate | undefined {
+  let free = start;
+  while (free?.taken) free = free[way];
+  if (start?.taken) start[way] = free;
+  return free;
+}
+
+function compareRegions(a: Candidate, b: Candidate): number {
+  const [first, second] = [a.regions?.[0] ?? "", b.regions?.[0] ?? ""];
+  return first === second ? 0 : first < second ? -1 : 1;
 }
 
 function regionsOf({ latencies, since }: WaitingTicket, queue: QueueOptions, now: number): string[] | undefined {
   if (!latencies || !queue.latencyMs) return undefined;
-  const most = Math.max(allowance(queue.latencyMs, now - since), Math.min(...Object.values(latencies)));
-  return Object.keys(latencies).filter((region) => (latencies[region] as number) <= most);
+  const most = allowance(queue.latencyMs, now - since);
+  const regions: string[] = [];
+  let nearest = "";
+  let least = Infinity;
+  for (const region in latencies) {
+    const ms = latencies[region] as number;
+    if (ms <= most) regions.push(region);
+    if (ms < least) {
+      nearest = region;
+      least = ms;
+    }
+  }
+  return regions.length > 0 ? regions : [nearest];
 }

@@ -94,7 +94,7 @@ export class PeerlaneClient implements Client {
   }
 
   async findMatch(queue: string, options: FindMatchOptions = {}): Promise<Lobby> {
-    await this.#regions.nearest();
+    await this.#regions.complete();
     const party = await this.createLobby({
       signal: options.signal,
       maxMembers: 1,

@@ -16,9 +16,10 @@ export async function findMatch(
   const { signal, timeoutMs, attributes, skill, data, canHost } = options;
   const error = (ms: number): PeerlaneError =>
     new PeerlaneError("timeout", `No match was found in ${ms} ms. Try again.`);
-  let refused = false;
+  let mayBeQueued = false;
   try {
     await wait<void>({ signal, timeoutMs }, { defaultMs: MATCH_TIMEOUT_MS, error }, (resolve, reject) => {
+      mayBeQueued = true;
       let queued = false;
       const look = (): void => {
         if (party.closed || (queued && party.queue === null && party.matchId === null)) {
@@ -31,7 +32,8 @@ export async function findMatch(
           look();
         },
         (reason) => {
-          refused = true;
+          // Only a request that went unanswered may have made a ticket.
+          mayBeQueued = reason.code === "timeout" || reason.code === "server_unreachable";
           reject(reason);
         },
       );
@@ -42,8 +44,9 @@ export async function findMatch(
     });
   } catch (reason) {
     const { code } = reason as PeerlaneError;
-    if (!refused && code !== "matchmaking_cancelled") await party.cancelMatchmaking().catch(() => {});
+    // Not awaited: it goes ahead of any later request, and the caller should not wait for a server that is away.
+    if (mayBeQueued && code !== "matchmaking_cancelled") void party.cancelMatchmaking().catch(() => {});
     throw reason;
   }
-  return party.joinMatch({ data, canHost });
+  return party.joinMatch({ data, canHost, signal });
 }

@@ -19,6 +19,7 @@ export class Regions {
   #rtts = new Map<string, number>();
   #staleAt = 0;
   #decided: Promise<unknown> | undefined;
+  #finished: Promise<unknown> | undefined;
   #running: AbortController | undefined;
 
   constructor(time: StunTimer) {
@@ -51,13 +52,19 @@ export class Regions {
     this.#decided = new Promise((resolve) => {
       const patience = setTimeout(resolve, PATIENCE_MS);
       Promise.any(all).then(resolve, resolve);
-      void Promise.allSettled(all).then(() => {
+      this.#finished = Promise.allSettled(all).then(() => {
         clearTimeout(patience);
         clearTimeout(deadline);
         // The earlier figures serve until the first new one, but not for good if none comes.
         if (this.#running === running) this.#rtts = rtts;
       });
     });
+  }
+
+  /** Waits for the far regions too. */
+  async complete(): Promise<void> {
+    await this.nearest();
+    await this.#finished;
   }
 
   /** Undefined if no region has answered. */

@@ -2,20 +2,19 @@
 import { encode } from "../../../src/protocol/codec.ts";
 import { PeerlaneError } from "../../../src/protocol/errors.ts";
 import { LIMITS } from "../../../src/protocol/limits.ts";
-import { search } from "../../directory/search.ts";
 import { checkAnswer } from "../../operator/answers.ts";
 import { playerInfo } from "../../operator/info.ts";
 import type { Checked } from "../schemas.ts";
 import type { Call } from "./call.ts";
 
-export function find({ context, session, reply }: Call, query: Checked<"find">): void {
+export async function find({ context, session, reply }: Call, query: Checked<"find">): Promise<void> {
   if (!session.rates.search.take()) {
     throw new PeerlaneError(
       "rate_limited",
       `The server allows ${context.limits.searchesPerSecond} searches a second. Slow down.`,
     );
   }
-  reply(search(context.store.directory.listings(session.identity), query));
+  reply(await context.store.directory.find(session.identity, query));
 }
 
 export function invitations({ context, session, reply }: Call): void {
