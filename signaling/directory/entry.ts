@@ -12,6 +12,7 @@ import {
   type Member,
   type Ticket,
 } from "../lobby/state.ts";
+import { seatedTeams } from "../lobby/tickets.ts";
 
 export interface WaitingTicket extends Omit<Ticket, "claim"> {
   readonly lobby: string;
@@ -79,7 +80,7 @@ function worstLatencies(members: readonly Member[]): Latencies | null {
 function vacancyOf(lobby: Lobby): Vacancy | null {
   const { backfill, members, reservations, banned, region } = lobby;
   if (!backfill || lobby.proposal || freeSlots(lobby) === 0) return null;
-  const teams = [...members, ...reservations].map(({ team }) => team);
+  const teams = seatedTeams(lobby);
   const excluded = [...banned, ...members.map(({ playerId }) => playerId), ...reservations.map(({ id }) => id)];
   return { ...backfill, lobby: lobby.id, freeSlots: freeSlots(lobby), teams, excluded, region };
 }

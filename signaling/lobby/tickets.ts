@@ -78,8 +78,17 @@ export function stopBackfill(lobby: Lobby): Outcome {
   return become(lobby, lobby.backfill ? { backfill: null, proposal: null } : undefined);
 }
 
-export function propose(lobby: Lobby, { proposal }: { proposal: Proposal }): Outcome {
-  return lobby.backfill && !lobby.proposal ? become(lobby, { proposal }) : refuse("conflict", "No players are wanted.");
+/** `teams` is what the matchmaker saw, which a slow pass or another server's proposal may have overtaken. */
+export function propose(lobby: Lobby, { proposal, teams }: { proposal: Proposal; teams: Teams }): Outcome {
+  const current = lobby.backfill && !lobby.proposal && seatedTeams(lobby).join() === teams.join();
+  return current ? become(lobby, { proposal }) : refuse("conflict", "Those players are not wanted.");
+}
+
+type Teams = readonly (number | null)[];
+
+/** The team of everyone who has a seat or a reservation, in order. */
+export function seatedTeams({ members, reservations }: Lobby): Teams {
+  return [...members, ...reservations].map(({ team }) => team).sort();
 }
 
 interface Answer {

@@ -98,6 +98,7 @@ export class Matchmaker {
     }));
     const outcome = await this.lobbies.apply(vacancy.lobby, {
       type: "propose",
+      teams: vacancy.teams,
       proposal: { view: { id, tickets }, parties, expiresAt },
     });
     if ("error" in outcome) await this.release(placements, id);

@@ -46,16 +46,21 @@ export function* runPass(
         }
         return chosen.placements;
       };
+      const match = (anchor: Candidate): NewMatch | undefined => {
+        const chosen = matchAround(anchor, pool, seats, begin);
+        return chosen && { placements: take(chosen), region: chosen.bestRegion };
+      };
       yield;
-      for (const vacancy of (wanting.get(name)?.get(attributes) ?? []).sort((a, b) => a.since - b.since)) {
+      const asking = wanting.get(name)?.get(attributes) ?? [];
+      // Those whom a host has just kept waiting go first, or it could hold the players that they need in turn.
+      for (const anchor of asking.length > 0 ? pool.oldestFirst : []) {
+        if (!anchor.taken && now < anchor.ticket.restUntil) yield match(anchor);
+      }
+      for (const vacancy of asking.sort((a, b) => a.since - b.since)) {
         const chosen = fill(vacancy, pool, queue, placed, now);
         yield chosen.candidates.length > 0 ? { vacancy, placements: take(chosen) } : undefined;
       }
-      for (const anchor of pool.oldestFirst) {
-        if (anchor.taken) continue;
-        const chosen = matchAround(anchor, pool, seats, begin);
-        yield chosen && { placements: take(chosen), region: chosen.bestRegion };
-      }
+      for (const anchor of pool.oldestFirst) if (!anchor.taken) yield match(anchor);
     }
   }
 }

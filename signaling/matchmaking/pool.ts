@@ -33,6 +33,7 @@ export class Pool {
 
   constructor(tickets: readonly WaitingTicket[], queue: QueueOptions, shared: ReadonlySet<string>, now: number) {
     const isShared = ({ playerId }: { playerId: string }): boolean => shared.has(playerId);
+    const lists = new RegionLists();
     this.oldestFirst = tickets
       .toSorted((a, b) => a.since - b.since)
       .map((ticket) => ({
@@ -40,7 +41,7 @@ export class Pool {
         size: ticket.players.length,
         skill: ticket.skill,
         window: allowance(queue.skillWindow, now - ticket.since),
-        regions: regionsOf(ticket, queue, now),
+        regions: regionsOf(ticket, queue, now, lists),
         sharedPlayers:
           shared.size > 0 && ticket.players.some(isShared)
             ? ticket.players.filter(isShared).map(({ playerId }) => playerId)
@@ -104,19 +105,38 @@ function compareRegions(a: Candidate, b: Candidate): number {
   return first === second ? 0 : first < second ? -1 : 1;
 }
 
-function regionsOf({ latencies, since }: WaitingTicket, queue: QueueOptions, now: number): string[] | undefined {
+/** One array for each list of regions: most tickets have the same few, and equal lists then need no comparing. */
+class RegionLists {
+  readonly names: readonly string[];
+  private readonly longer = new Map<string, RegionLists>();
+
+  constructor(names: readonly string[] = []) {
+    this.names = names;
+  }
+
+  and(name: string): RegionLists {
+    let list = this.longer.get(name);
+    if (!list) {
+      list = new RegionLists([...this.names, name]);
+      this.longer.set(name, list);
+    }
+    return list;
+  }
+}
+
+function regionsOf({ latencies, since }: WaitingTicket, queue: QueueOptions, now: number, none: RegionLists) {
   if (!latencies || !queue.latencyMs) return undefined;
   const most = allowance(queue.latencyMs, now - since);
-  const regions: string[] = [];
+  let list = none;
   let nearest = "";
   let least = Infinity;
   for (const region in latencies) {
     const ms = latencies[region] as number;
-    if (ms <= most) regions.push(region);
+    if (ms <= most) list = list.and(region);
     if (ms < least) {
       nearest = region;
       least = ms;
     }
   }
-  return regions.length > 0 ? regions : [nearest];
+  return (list === none ? none.and(nearest) : list).names;
 }

@@ -38,6 +38,7 @@ export class Selection {
 
   /** The region where the worst round trip is least. */
   get bestRegion(): string | null {
+    if (this.regions?.length === 1) return this.regions[0] as string;
     const measured = this.candidates.map(({ ticket }) => ticket.latencies).filter((latencies) => latencies !== null);
     let best: string | null = null;
     let least = Infinity;
@@ -77,8 +78,14 @@ export class Selection {
   }
 }
 
+const NOWHERE: readonly string[] = [];
+
 type Regions = readonly string[] | undefined;
 
 function overlap(a: Regions, b: Regions): Regions {
-  return a && b && a !== b ? a.filter((region) => b.includes(region)) : (a ?? b);
+  if (!a || !b || a === b) return a ?? b;
+  // Nearly every offer comes through here, and most lists have one region.
+  if (a.length === 1) return b.includes(a[0] as string) ? a : NOWHERE;
+  if (b.length === 1) return a.includes(b[0] as string) ? b : NOWHERE;
+  return a.filter((region) => b.includes(region));
 }
