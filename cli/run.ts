@@ -4,7 +4,7 @@ import { Output } from "./output.ts";
 
 export interface Context {
   output: Output;
-  /** Aborted by SIGINT or SIGTERM. */
+  /** Aborted by SIGINT or SIGTERM, whose name is the reason. */
   signal: AbortSignal;
   /** Resolves when `signal` is aborted. */
   stopped: Promise<void>;
@@ -16,7 +16,7 @@ export async function run(options: { json?: boolean }, command: (context: Contex
   const { signal } = controller;
   const stopped = new Promise<void>((resolve) => signal.addEventListener("abort", () => resolve()));
   // The handlers stay for a second signal, because npm passes on the Ctrl-C that the terminal has already delivered.
-  for (const name of ["SIGINT", "SIGTERM"]) process.on(name, () => controller.abort());
+  for (const name of ["SIGINT", "SIGTERM"]) process.on(name, () => controller.abort(name));
 
   try {
     await command({ output, signal, stopped });

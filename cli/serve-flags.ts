@@ -26,6 +26,7 @@ export interface ServeFlags {
   turnServer?: string[];
   turnServerSecret?: string;
   relayOnly?: boolean;
+  redis?: string;
   quotaAllocations?: number;
   quotaAllocationsPerUser?: number;
   quotaBytesPerSecond?: number;
@@ -43,6 +44,7 @@ export function serveFlags(): Option[] {
     flag("--port <port>", "the TCP port for HTTP and WebSocket (default: 8787)").argParser(portFrom(0)),
     flag("--public-address <ip>", "the address at which players reach this machine"),
     flag("--turn-port <port>", "the UDP port for STUN and TURN (default: 3478)").argParser(portFrom(0)),
+    flag("--redis <url>", "act as one server with all the others that use this Redis"),
     flag("--turn-secret <secret>", "the shared secret for TURN credentials (default: random)"),
     flag("--turn-allow <cidr>", "a range that the relay would refuse; may be repeated").argParser(list),
     flag("--turn-port-range <first-last>", "the UDP ports for allocations").argParser(portRange),
@@ -84,6 +86,7 @@ export function serverOptions(flags: ServeFlags, config: ServerOptions = {}): Se
     port: flags.port,
     publicAddress: flags.publicAddress,
     relayOnly: flags.relayOnly,
+    redis: flags.redis,
     turn: off ? false : overlay(config.turn === false ? {} : config.turn, turn),
     turnServers: turnServers(flags, secret) ?? withSecrets(config.turnServers, secret, flags.turnServerSecret),
     quotas: {

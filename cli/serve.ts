@@ -17,7 +17,7 @@ export function defineServe(program: Command): void {
 /** How long what a config module left open, such as a database pool, may keep the process from ending. */
 const EXIT_GRACE_MS = 1000;
 
-async function serve(flags: ServeFlags, { output, stopped }: Context): Promise<void> {
+async function serve(flags: ServeFlags, { output, signal, stopped }: Context): Promise<void> {
   // Loaded here, so that players' commands start without the server's dependencies.
   const { loadConfig } = await import("./config.ts");
   const config = flags.config === undefined ? {} : await Promise.race([loadConfig(flags.config), stopped]);
@@ -39,7 +39,8 @@ async function serve(flags: ServeFlags, { output, stopped }: Context): Promise<v
   }
   output.event("ready", { url, relay: turn }, ...lines);
   await stopped;
-  await server.close();
+  // A lone server has nowhere to send its players, and Ctrl-C means now.
+  await (options.redis && signal.reason === "SIGTERM" ? server.drain() : server.close());
 }
 
 function describeRelay({ port, tcpPort, tlsPort, loop, loopNotice }: TurnInfo): string[] {

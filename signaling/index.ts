@@ -28,5 +28,11 @@ export type { TurnOptions, TurnServerOptions } from "./turn-options.ts";
  * with `port_in_use` for a port that is taken; nothing stays open then.
  */
 export async function createServer(options: ServerOptions = {}): Promise<Server> {
-  return startServer(resolveOptions(options), new MemoryStore());
+  const settings = resolveOptions(options);
+  const { redis, log } = settings;
+  const store = redis ? await (await import("./store/redis/store.ts")).openRedisStore(redis, log) : new MemoryStore();
+  return startServer(settings, store).catch(async (error) => {
+    await store.close();
+    throw error;
+  });
 }

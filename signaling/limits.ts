@@ -8,6 +8,8 @@ export interface ServerLimits {
   resumeMs: number;
   /** Time for the HTTP request, and then again for the `hello`. */
   helloMs: number;
+  /** How long a draining server waits for its clients to move. */
+  drainMs: number;
   /** Sessions on this server, including those that wait for a resume. */
   clients: number;
   /** Lobbies that one client is in at once. */
@@ -42,6 +44,7 @@ export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
   heartbeatMs: 5000,
   resumeMs: 8000,
   helloMs: 10_000,
+  drainMs: 10_000,
   clients: 50_000,
   lobbiesPerClient: 16,
   pendingRequests: 256,

@@ -40,6 +40,8 @@ export interface ServerOptions extends GameOptions {
   relayOnly?: boolean;
   /** Quotas of the relay. Those on bandwidth also hold, counted apart, for link packets on WebSockets. */
   quotas?: Quotas;
+  /** A `redis://` or `rediss://` URL. Servers with the same one act as one server. By default all is kept in memory. */
+  redis?: string;
   /** Overrides of the default limits. */
   limits?: Partial<ServerLimits>;
   /** Writes JSON logs of this level and above to stderr. Default `"silent"`. */
@@ -57,6 +59,7 @@ interface RelaySettings extends Omit<TurnOptions, "credentialTtlMs"> {
 
 export interface Settings {
   game: GameOptions;
+  redis: string | undefined;
   host: string;
   port: number;
   publicAddress: string | undefined;
@@ -75,6 +78,7 @@ const DEFAULT_CREDENTIAL_TTL_MS = 60 * 60 * 1000;
 const schema = z.strictObject(
   {
     ...GAME_OPTIONS,
+    redis: z.url({ protocol: /^rediss?$/, error: "must be a URL such as redis://127.0.0.1:6379" }).optional(),
     host: text("must be an address of this machine without a port, such as 127.0.0.1 or 0.0.0.0", isHost).optional(),
     port,
     publicAddress: text("must be the address that players reach, such as 203.0.113.7", isSpecificHost).optional(),
@@ -109,6 +113,7 @@ export function resolveOptions(options: ServerOptions): Settings {
   const usual = (number: number) => (port === 0 ? 0 : number);
   const settings: Settings = {
     game: options,
+    redis: parsed.data.redis,
     host,
     port,
     publicAddress,

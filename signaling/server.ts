@@ -1,6 +1,7 @@
 // Puts a server together from its TCP port, relay and gateway, and takes it apart again.
 import type { AddressInfo } from "node:net";
 import { certificateName } from "./certificate.ts";
+import { drain } from "./drain.ts";
 import { assembleGame } from "./game.ts";
 import { Gateway } from "./gateway/gateway.ts";
 import { listen, stopListening } from "./http.ts";
@@ -35,6 +36,11 @@ export interface Server {
   readonly loopback: boolean;
   /** Absent with `turn: false`. */
   readonly turn: TurnInfo | undefined;
+  /**
+   * Takes no new players, sends the present ones to the other servers that share its Redis, and closes when they and
+   * their relayed links have moved, or after `limits.drainMs`. A lone server waits that long for its players to leave.
+   */
+  drain(): Promise<void>;
   /** Drops every connection and frees the ports. Members are not told to leave: links on WebRTC carry on. */
   close(): Promise<void>;
 }
@@ -66,7 +72,9 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   log.info({ url, turnPort: relay?.port, loop: relay?.loop }, "listening");
   void game.operator.tell("serverStart", () => ({ url }));
 
+  const closing = new AbortController();
   async function stop(): Promise<void> {
+    closing.abort();
     stopUpkeep();
     await Promise.all([stopListening(http), gateway?.close(), relay?.close()]);
     await store.close();
@@ -74,7 +82,11 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
     log.info("closed");
   }
   let stopped: Promise<void> | undefined;
-  return { url, port, loopback, turn: relay && infoOf(relay), close: () => (stopped ??= stop()) };
+  let drained: Promise<void> | undefined;
+  const close = (): Promise<void> => (stopped ??= stop());
+  const drainAndClose = (): Promise<void> =>
+    (drained ??= drain(gateway, relay, limits.drainMs, closing.signal).then(close));
+  return { url, port, loopback, turn: relay && infoOf(relay), drain: drainAndClose, close };
 }
 
 function infoOf({ port, address, tcpPort, tlsPort, loop, loopNotice }: Relay): TurnInfo {

@@ -4,7 +4,7 @@ import type { Lobbies } from "./lobbies.ts";
 import { Matchmaker } from "./matchmaking/matchmaker.ts";
 import { pace } from "./matchmaking/pace.ts";
 import type { QueueOptions } from "./matchmaking/queues.ts";
-import type { Store } from "./store/store.ts";
+import { isUnavailable, type Store } from "./store/store.ts";
 
 const INTERVAL_MS = 200;
 const MAX_INTERVAL_MS = 1000;
@@ -20,10 +20,9 @@ export function startUpkeep(
   log: Logger,
 ): () => void {
   const matchmaker = new Matchmaker(lobbies, queues);
-  const stopping = new AbortController();
-  const { signal } = stopping;
   const failed = (err: unknown): void => {
-    if (!signal.aborted) log.warn({ err }, "could not update lobbies in the background");
+    // The store has logged its own outage.
+    if (!isUnavailable(err)) log.warn({ err }, "could not update lobbies in the background");
   };
   lobbies.observe((before, lobby) => void (before?.proposal && matchmaker.onChange(before, lobby).catch(failed)));
 

@@ -3,11 +3,11 @@ import type { WebSocket } from "ws";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { WireError } from "../../src/protocol/messages.ts";
 import type { LeaveReason } from "../../src/protocol/views.ts";
+import { Serial } from "../serial.ts";
 import type { Context } from "./context.ts";
 import { greet } from "./hello.ts";
 import { type CheckedHello, type Frame, malformed, parseFrame } from "./parse.ts";
 import { handleRequest } from "./requests.ts";
-import { Serial } from "./serial.ts";
 import type { Session } from "./session.ts";
 import { CLOSE, type Wire } from "./wire.ts";
 
@@ -73,7 +73,7 @@ export class Connection {
   private forward(kind: "signal" | "packet", lobby: string, seat: number, body: Uint8Array): void {
     const { session } = this;
     if (session?.wire !== this.wire || !session.rates[kind].take()) return;
-    const room = session.rooms.get(lobby);
+    const room = session.seats.rooms.get(lobby);
     if (room && (kind === "signal" || session.maySend(body.length))) room.forward(kind, session, seat, body);
   }
 

@@ -25,6 +25,8 @@ export interface Context extends Game {
   /** The same sessions, by player id, if that is not the client id. */
   readonly signedIn: Map<string, Set<Session>>;
   readonly guesses: AddressGuesses;
+  /** A draining server begins no new session. */
+  draining: boolean;
   /** Once the server is closing, nothing more is written to the store. */
   closed: boolean;
 }

@@ -5,15 +5,20 @@ import { WebSocketServer } from "ws";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import { AddressGuesses } from "../rates.ts";
 import { Budget } from "../relay/quotas.ts";
+import { isUnavailable } from "../store/store.ts";
 import { Connection } from "./connection.ts";
 import type { Context } from "./context.ts";
 import { Rooms } from "./rooms.ts";
+import { adoptAbandoned } from "./takeover.ts";
 import { ExplainingSocket, Wire } from "./wire.ts";
 
+const ADOPTION_INTERVAL_MS = 500;
+
 export class Gateway {
-  private readonly context: Context;
+  readonly context: Context;
   private readonly wires = new Set<Wire>();
   private readonly heartbeat: NodeJS.Timeout;
+  private readonly adoption: NodeJS.Timeout | undefined;
   private readonly upgrader = new WebSocketServer({
     noServer: true,
     clientTracking: false,
@@ -24,7 +29,9 @@ export class Gateway {
     WebSocket: ExplainingSocket,
   });
 
-  constructor(parts: Omit<Context, "rooms" | "sessions" | "signedIn" | "guesses" | "bandwidth" | "closed">) {
+  constructor(
+    parts: Omit<Context, "rooms" | "sessions" | "signedIn" | "guesses" | "bandwidth" | "draining" | "closed">,
+  ) {
     this.context = {
       ...parts,
       rooms: new Rooms(parts.store),
@@ -32,6 +39,7 @@ export class Gateway {
       signedIn: new Map(),
       guesses: new AddressGuesses(parts.limits.addressGuessesPerMinute),
       bandwidth: new Budget(parts.quotas.bytesPerSecond),
+      draining: false,
       closed: false,
     };
     parts.store.directory.onInvitation = ({ game }, playerId, invitation) => {
@@ -41,11 +49,31 @@ export class Gateway {
         if (invited) session.wire?.sendOptional({ type: "invitation", invitation });
       }
     };
+    if (parts.store.shared) this.adoption = setTimeout(() => this.adoptAbandoned(), ADOPTION_INTERVAL_MS);
     // Timers run before sockets are read: after a stall, let the pongs that are waiting in before judging anyone.
     this.heartbeat = setInterval(() => setImmediate(() => this.beat()), parts.limits.heartbeatMs);
   }
 
+  get connections(): number {
+    return this.wires.size;
+  }
+
+  /** Takes no more clients and, if other servers share the store, sends those that it has to them within `spreadMs`. */
+  drain(spreadMs: number): void {
+    this.context.draining = true;
+    if (!this.context.store.shared) return;
+    const stepMs = Math.min(1, spreadMs / this.wires.size);
+    for (const [index, wire] of [...this.wires].entries())
+      setTimeout(() => wire.send({ type: "move" }), index * stepMs).unref();
+  }
+
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    if (this.context.draining && this.context.store.shared) {
+      socket
+        .on("error", () => {})
+        .end("HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n", () => socket.destroy());
+      return;
+    }
     this.upgrader.handleUpgrade(request, socket, head, (ws) => {
       const wire = new Wire(ws, request.socket, this.context.limits);
       this.adopt(ws, wire);
@@ -56,6 +84,7 @@ export class Gateway {
   async close(): Promise<void> {
     this.context.closed = true;
     clearInterval(this.heartbeat);
+    clearTimeout(this.adoption);
     this.upgrader.close();
     for (const wire of this.wires) wire.drop();
     await Promise.all([...this.context.sessions.values()].map((session) => session.dispose()));
@@ -66,6 +95,13 @@ export class Gateway {
     this.wires.add(wire);
     ws.on("close", () => this.wires.delete(wire));
     new Connection(this.context, ws, wire);
+  }
+
+  private async adoptAbandoned(): Promise<void> {
+    await adoptAbandoned(this.context).catch(
+      (err) => isUnavailable(err) || this.context.log.error({ err }, "could not adopt sessions"),
+    );
+    if (!this.context.closed && !this.context.draining) this.adoption?.refresh();
   }
 
   private beat(): void {

@@ -7,7 +7,9 @@ import type { Identity, SessionRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import { text } from "./fields.ts";
 import type { CheckedHello } from "./parse.ts";
-import { Session, sessionExpired } from "./session.ts";
+import { sessionExpired } from "./seats.ts";
+import { Session } from "./session.ts";
+import { takeOver } from "./takeover.ts";
 import type { Wire } from "./wire.ts";
 
 export function greet(context: Context, wire: Wire, hello: CheckedHello): Promise<Session> {
@@ -66,28 +68,31 @@ async function vet({ operator }: Context, wire: Wire, identity: Identity): Promi
 
 async function resume(context: Context, wire: Wire, claim: NonNullable<CheckedHello["resume"]>): Promise<Session> {
   const { store, sessions } = context;
+  // Until the store has been read again, there is no knowing what it still holds.
+  if (store.availableForMs === 0)
+    throw new PeerlaneError("unavailable", "The server cannot reach its database. Try again.");
   if (claim.instance !== store.instance) {
-    const message = "The server has restarted and forgotten its lobbies. Connect again and make a new lobby.";
+    const message =
+      "The server has restarted and forgotten its lobbies. Direct links go on, but nobody can join them. To let others in, connect again and make a new lobby.";
     throw new PeerlaneError("server_restarted", message);
   }
   const record = await store.getSession(claim.id);
   if (!record || !matchesDigest(claim.id, claim.secret, record.secretDigest)) throw sessionExpired();
 
-  const local = sessions.get(claim.id);
-  if (local) {
-    await local.queue.run(() => local.attach(wire, claim.secret));
-    return local;
-  }
-  return open(context, record, async (session) => {
-    const taken = await store.takeSession(claim.id, session);
-    if (!taken) throw sessionExpired();
-    for (const lobby of taken.lobbies) await session.follow(lobby);
-    await session.attach(wire, claim.secret);
-  });
+  if (context.closed) throw closing();
+  const session =
+    sessions.get(claim.id) ?? (await takeOver(context, record, (holder) => store.takeSession(claim.id, holder)));
+  if (!session) throw sessionExpired();
+  await session.queue.run(() => session.attach(wire, claim.secret));
+  return session;
+}
+
+function closing(): PeerlaneError {
+  return new PeerlaneError("unavailable", "The server is closing. Connect again in a moment.");
 }
 
 async function open(context: Context, record: SessionRecord, setUp: (it: Session) => Promise<void>): Promise<Session> {
-  if (context.closed) throw new PeerlaneError("closed", "The server is closing. Connect again later.");
+  if (context.closed || context.draining) throw closing();
   const session = new Session(context, record);
   try {
     await session.queue.run(() => setUp(session));

@@ -77,6 +77,25 @@ export class Room implements LobbyListener {
     if (this.lobby) this.forward("probe", sender, this.lobby.host.seat, new Uint8Array(0));
   }
 
+  reloaded(lobby: Lobby | undefined): void {
+    const revision = Math.max(lobby?.revision ?? 0, (this.lobby?.revision ?? 0) + 1);
+    this.lobby = lobby;
+    const view = lobby && encode({ type: "view", lobby: viewLobby(lobby) } satisfies ServerMessage);
+    for (const occupant of this.occupants.values()) {
+      if (view && this.hasMember(occupant.id)) occupant.wire?.sendEncoded(view);
+      else {
+        occupant.wire?.send({
+          type: "update",
+          lobby: this.id,
+          revision,
+          events: [{ type: "leave", id: occupant.id, reason: "lost" }],
+        });
+        this.dismiss(occupant);
+        occupant.removed(this);
+      }
+    }
+  }
+
   changed({ lobby, events }: Change): void {
     this.lobby = lobby;
     if (events.length === 0) return;

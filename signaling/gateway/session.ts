@@ -5,14 +5,25 @@ import type { LeaveReason } from "../../src/protocol/views.ts";
 import { listRegions } from "../ice.ts";
 import { Bucket } from "../rates.ts";
 import { Budget } from "../relay/quotas.ts";
-import type { Identity, SessionHolder, SessionRecord } from "../store/store.ts";
+import { Serial } from "../serial.ts";
+import {
+  type Identity,
+  isUnavailable,
+  type SessionHolder,
+  type SessionRecord,
+  type TakenSession,
+} from "../store/store.ts";
 import type { Context } from "./context.ts";
 import type { Occupant, Room } from "./rooms.ts";
-import { Serial } from "./serial.ts";
+import { Seats, sessionExpired } from "./seats.ts";
 import type { Wire } from "./wire.ts";
 
-export function sessionExpired(): PeerlaneError {
-  return new PeerlaneError("session_expired", "The session has expired or is unknown. Connect and join again.");
+/** How soon to try again when the store was out of reach. */
+const RETRY_MS = 250;
+
+/** Another server may have taken the session over just now, so the client should ask again rather than give up. */
+function elsewhere(): PeerlaneError {
+  return new PeerlaneError("unavailable", "The session has just moved or ended. Try again.");
 }
 
 export class Session implements Occupant, SessionHolder {
@@ -22,17 +33,21 @@ export class Session implements Occupant, SessionHolder {
   calls = 0;
   readonly secretDigest: string;
   readonly queue = new Serial();
-  readonly rooms = new Map<string, Room>();
+  readonly seats: Seats;
   readonly rates: Record<"request" | "signal" | "packet" | "guess" | "chat" | "search", Bucket>;
   private readonly bandwidth: Budget;
   /** Set from the welcome until the connection drops or is replaced. */
   wire: Wire | undefined;
   private readonly context: Context;
   private expiry: NodeJS.Timeout | undefined;
+  private retry: NodeJS.Timeout | undefined;
+  /** Counts the holders that the session has had. */
+  private epoch = 0;
   private over = false;
 
   constructor(context: Context, { identity, secretDigest }: SessionRecord) {
     this.context = context;
+    this.seats = new Seats(context, this);
     this.id = identity.id;
     this.identity = identity;
     this.secretDigest = secretDigest;
@@ -53,14 +68,14 @@ export class Session implements Occupant, SessionHolder {
 
   /** Makes `wire` this session's connection, in place of any other, and welcomes it. */
   async attach(wire: Wire, secret: string): Promise<void> {
-    if (this.over) throw sessionExpired();
+    if (this.over) throw elsewhere();
     const { store, limits, loopback } = this.context;
     this.wire?.drop();
     this.wire = undefined;
     // Should the store fail below, the session still ends in time.
     if (!this.expiry) this.expireLater();
-    await this.announce(true);
-    if (this.over) throw sessionExpired();
+    await this.seats.settle(true, this.epoch);
+    if (this.over) throw elsewhere();
     this.cancelExpiry();
     this.wire = wire;
     const regions = listRegions(this.context.ice, wire);
@@ -74,7 +89,7 @@ export class Session implements Occupant, SessionHolder {
       loopback,
       lostAfterMs: 2 * limits.heartbeatMs + limits.resumeMs,
       ...(regions.length > 0 && { regions }),
-      lobbies: [...this.rooms.values()].flatMap((room) => room.admit(this) ?? []),
+      lobbies: this.seats.admitAll(),
     });
   }
 
@@ -87,20 +102,39 @@ export class Session implements Occupant, SessionHolder {
     return true;
   }
 
+  /** Carries on with what another holder left. */
+  async inherit({ identity, lobbies, epoch, ending }: TakenSession): Promise<void> {
+    this.identity = identity;
+    this.epoch = epoch;
+    this.seats.inherit(lobbies);
+    if (ending) await this.end(ending);
+    else this.expireLater();
+  }
+
   /** Holds the seats for a resume. */
   async detach(): Promise<void> {
     this.wire = undefined;
     this.expireLater();
-    await this.announce(false);
+    await this.settle();
+  }
+
+  /** Makes the store agree with this session, now or as soon as it can be reached. */
+  settle(): Promise<void> {
+    return this.persist(async () => {
+      if (!this.over) await this.seats.settle(this.wire !== undefined, this.epoch);
+    });
   }
 
   async end(reason: LeaveReason): Promise<void> {
     const { store, log } = this.context;
-    const lobbies = [...this.rooms.keys()];
     await this.dispose();
-    if (!(await store.deleteSession(this.id, this))) return;
-    for (const lobby of lobbies) await this.context.lobbies.apply(lobby, { type: "leave", id: this.id, reason });
-    log.debug({ client: this.id, reason }, "session ended");
+    await this.persist(async () => {
+      // Marked first, so that it cannot be resumed, and so that another server would finish the job.
+      if (!(await store.updateSession(this.id, this, { ending: reason }))) return;
+      await this.seats.vacateAll(reason);
+      await store.deleteSession(this.id, this);
+      log.debug({ client: this.id, reason }, "session ended");
+    });
   }
 
   async setIdentity(identity: Identity): Promise<void> {
@@ -110,8 +144,9 @@ export class Session implements Occupant, SessionHolder {
 
   removed(room: Room): void {
     // By its turn the client may have left properly, or have joined again.
-    const stale = (): boolean => this.rooms.get(room.id) === room && !room.hasMember(this.id) && !this.context.closed;
-    this.inBackground(this.queue.run(() => (stale() ? this.unfollow(room) : undefined)));
+    const stale = (): boolean =>
+      this.seats.rooms.get(room.id) === room && !room.hasMember(this.id) && !this.context.closed;
+    this.inBackground(this.queue.run(() => (stale() ? this.seats.unfollow(room) : undefined)));
   }
 
   displaced(): void {
@@ -127,51 +162,28 @@ export class Session implements Occupant, SessionHolder {
     if (this.context.sessions.get(this.id) === this) this.context.sessions.delete(this.id);
     const siblings = this.context.signedIn.get(this.identity.playerId);
     if (siblings?.delete(this) && siblings.size === 0) this.context.signedIn.delete(this.identity.playerId);
-    await Promise.all([...this.rooms.values()].map((room) => this.release(room)));
+    await this.seats.releaseAll();
   }
 
-  /** Follows a lobby, which must come before joining it so that no update is missed. */
-  async follow(lobby: string): Promise<Room | undefined> {
-    const room = this.rooms.get(lobby) ?? (await this.context.rooms.acquire(lobby));
-    if (!room) return undefined;
-    this.rooms.set(lobby, room);
-    if (!this.over) return room;
-    await this.release(room);
-    throw sessionExpired();
-  }
-
-  async unfollow(room: Room): Promise<void> {
-    await this.release(room);
-    await this.context.store.updateSession(this.id, this, { lobbies: [...this.rooms.keys()] });
-  }
-
-  /** Notes in the store that the client may be about to get a seat, so that whoever ends the session frees it. */
-  async reserve(lobby: string): Promise<void> {
-    if (this.rooms.has(lobby)) return;
-    const { store, limits } = this.context;
-    if (this.rooms.size >= limits.lobbiesPerClient) {
-      const message = `A client may be in at most ${limits.lobbiesPerClient} lobbies at once. Leave one first.`;
-      throw new PeerlaneError("rate_limited", message);
-    }
-    if (!(await store.updateSession(this.id, this, { lobbies: [...this.rooms.keys(), lobby] }))) throw sessionExpired();
-  }
-
-  private async release(room: Room): Promise<void> {
-    room.dismiss(this);
-    if (this.rooms.delete(room.id)) await this.context.rooms.release(room);
-  }
-
-  private async announce(connected: boolean): Promise<void> {
-    for (const room of this.rooms.values()) {
-      await this.context.lobbies.apply(room.id, { type: "presence", id: this.id, connected });
-      if (!room.hasMember(this.id)) await this.unfollow(room);
+  /** Runs `work` now, and again in the background for as long as the store is out of reach. Later work replaces it. */
+  private async persist(work: () => Promise<void>): Promise<void> {
+    clearTimeout(this.retry);
+    try {
+      await work();
+    } catch (error) {
+      if (!isUnavailable(error)) throw error;
+      const again = () => this.context.closed || this.inBackground(this.queue.run(() => this.persist(work)));
+      this.retry = setTimeout(again, RETRY_MS * (1 + Math.random())).unref();
     }
   }
 
   private expireLater(): void {
     const expire = async () => {
       // A resume that was ahead in the queue has cancelled this timer.
-      if (this.expiry === timer) await this.end("lost");
+      if (this.expiry !== timer) return;
+      // While the store was out of reach the client could not have resumed, so that time does not count.
+      if (this.context.store.availableForMs < this.context.limits.resumeMs) this.expireLater();
+      else await this.end("lost");
     };
     const timer = setTimeout(() => this.inBackground(this.queue.run(expire)), this.context.limits.resumeMs);
     this.expiry = timer;
@@ -183,6 +195,6 @@ export class Session implements Occupant, SessionHolder {
   }
 
   private inBackground(work: Promise<void>): void {
-    work.catch((err) => this.context.log.error({ err, client: this.id }, "could not end a session"));
+    work.catch((err) => this.context.log.error({ err, client: this.id }, "could not update a session"));
   }
 }

@@ -68,7 +68,7 @@ export function seat(before: Lobby, client: Entrant, data: EncodedData, team: nu
   const { id, playerId, name, relay, features = [], latencies = null, canHost = true } = client;
   const member: Member = {
     ...{ id, playerId, seat: before.nextSeat, name, relay, features, latencies, canHost, data, team },
-    ...{ connected: true, report: null, ready: false, loaded: false, result: null, applied: [] },
+    ...{ connected: true, epoch: 0, report: null, ready: false, loaded: false, result: null, applied: [] },
   };
   const lobby = { ...before, nextSeat: before.nextSeat + 1, members: [...before.members, member], keepUntil: null };
   return withOwner(lobby, [{ type: "join", member: viewMember(member) }]);
@@ -88,12 +88,16 @@ export function remove(lobby: Lobby, gone: readonly Member[], reason: LeaveReaso
   );
 }
 
-export function presence(lobby: Lobby, { id, connected }: { id: string; connected: boolean }): Change {
+export function presence(
+  lobby: Lobby,
+  { id, connected, epoch = 0 }: { id: string; connected: boolean; epoch?: number },
+): Change {
   const member = findMember(lobby, id);
-  if (!member || (member.connected === connected && !member.report)) return become(lobby);
+  if (!member || epoch < member.epoch || (member.connected === connected && member.epoch === epoch && !member.report))
+    return become(lobby);
   // A report holds for one connection: a client that resumes says again what still stands.
   const events: LobbyEvent[] = member.connected === connected ? [] : [{ type: "presence", id, connected }];
-  return { lobby: changeMember(lobby, member, { connected, report: null }), events };
+  return { lobby: changeMember(lobby, member, { connected, epoch, report: null }), events };
 }
 
 export function close(lobby: Lobby, { message }: { message: string }): Change {

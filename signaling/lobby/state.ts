@@ -47,6 +47,8 @@ export interface Member {
   readonly latencies: Latencies | null;
   readonly data: EncodedData;
   readonly connected: boolean;
+  /** The holder of its session that last spoke of `connected`. An earlier one may be late, and is not believed. */
+  readonly epoch: number;
   readonly canHost: boolean;
   /** How this member's view of the host differs from the record. */
   readonly report: HostReport | null;

@@ -4,30 +4,33 @@ import { entryOf } from "../directory/entry.ts";
 import { type Applied, applyCommand, type Command } from "../lobby/rules.ts";
 import { isOver, type Lobby } from "../lobby/state.ts";
 import { randomId } from "../secrets.ts";
-import type { Envelope, LobbyListener, SessionHolder, SessionRecord, Store } from "./store.ts";
+import type { Ban, Envelope, LobbyListener, SessionHolder, SessionRecord, Store, TakenSession } from "./store.ts";
 
 export class MemoryStore implements Store {
   readonly instance = randomId();
+  readonly shared = false;
+  readonly availableForMs = Infinity;
   readonly directory = new Directory();
-  private readonly sessions = new Map<string, { record: SessionRecord; holder: SessionHolder }>();
+  private readonly sessions = new Map<string, { record: SessionRecord; holder: SessionHolder; epoch: number }>();
+  private readonly bans = new Map<string, Ban>();
   private readonly lobbies = new Map<string, { lobby: Lobby; listeners: Set<LobbyListener> }>();
   private readonly codes = new Map<string, string>();
 
   async createSession(record: SessionRecord, holder: SessionHolder): Promise<void> {
-    this.sessions.set(record.identity.id, { record, holder });
+    this.sessions.set(record.identity.id, { record, holder, epoch: 0 });
   }
 
   async getSession(id: string): Promise<SessionRecord | undefined> {
     return this.sessions.get(id)?.record;
   }
 
-  async takeSession(id: string, holder: SessionHolder): Promise<SessionRecord | undefined> {
+  async takeSession(id: string, holder: SessionHolder): Promise<TakenSession | undefined> {
     const entry = this.sessions.get(id);
     if (!entry) return undefined;
     const previous = entry.holder;
     entry.holder = holder;
     if (previous !== holder) previous.displaced();
-    return entry.record;
+    return { ...entry.record, epoch: ++entry.epoch };
   }
 
   async updateSession(id: string, holder: SessionHolder, changes: Partial<SessionRecord>): Promise<boolean> {
@@ -39,6 +42,33 @@ export class MemoryStore implements Store {
 
   async deleteSession(id: string, holder: SessionHolder): Promise<boolean> {
     return this.sessions.get(id)?.holder === holder && this.sessions.delete(id);
+  }
+
+  /** There is no other server to abandon any. */
+  async abandonedSessions(): Promise<string[]> {
+    return [];
+  }
+
+  async adoptSession(): Promise<undefined> {
+    return undefined;
+  }
+
+  async *allSessions(): AsyncIterable<SessionRecord> {
+    for (const { record } of this.sessions.values()) yield record;
+  }
+
+  async getBan(playerId: string): Promise<Ban | undefined> {
+    if ((this.bans.get(playerId)?.until ?? Infinity) <= Date.now()) this.bans.delete(playerId);
+    return this.bans.get(playerId);
+  }
+
+  async setBan(playerId: string, ban: Ban | undefined): Promise<void> {
+    if (ban) this.bans.set(playerId, ban);
+    else this.bans.delete(playerId);
+  }
+
+  async *allLobbies(): AsyncIterable<Lobby> {
+    for (const { lobby } of this.lobbies.values()) yield lobby;
   }
 
   async createLobby(lobby: Lobby): Promise<"created" | "exists" | "code_taken" | "alias_taken"> {

@@ -1,5 +1,7 @@
 // What servers share. Everything kept is plain data and every operation touches one lobby or one session, so that
 // a store can live in another process and be sharded. test/server/store-contract.js holds each store to this.
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import type { LeaveReason } from "../../src/protocol/views.ts";
 import type { Directory } from "../directory/directory.ts";
 import type { Applied, Command } from "../lobby/rules.ts";
 import type { Change, EncodedData, Lobby, Profile } from "../lobby/state.ts";
@@ -16,6 +18,25 @@ export interface SessionRecord {
   readonly secretDigest: string;
   /** Written before a join and after a leave, so it may name a lobby too many but never one too few. */
   readonly lobbies: readonly string[];
+  /** Its holder has begun to give up its seats, for this reason. */
+  readonly ending?: LeaveReason;
+}
+
+export interface TakenSession extends SessionRecord {
+  /** Grows each time that the session is taken. */
+  readonly epoch: number;
+}
+
+/** Keeps a player off every server. */
+export interface Ban {
+  readonly reason: string;
+  /** In milliseconds since the Unix epoch, or null for good. */
+  readonly until: number | null;
+}
+
+/** Any call of a store may fail in this way, and a change that does may still have been made. */
+export function isUnavailable(error: unknown): boolean {
+  return error instanceof PeerlaneError && error.code === "unavailable";
 }
 
 /** The one party that serves a session and may change it. */
@@ -36,26 +57,44 @@ export interface Envelope {
 export interface LobbyListener {
   changed(change: Change): void;
   routed(envelope: Envelope): void;
+  /** Changes may have been missed. This is the state now; undefined if the lobby is over. */
+  reloaded(lobby: Lobby | undefined): void;
 }
 
 export interface Store {
   /** Differs whenever the store has lost its contents. */
   readonly instance: string;
+  /** Other servers may be using it. */
+  readonly shared: boolean;
+  /** For how long it has been within reach; 0 while it is not. */
+  readonly availableForMs: number;
   /** Has every change made through this server by the time it resolves, and those of other servers soon after. */
   readonly directory: Directory;
 
   createSession(record: SessionRecord, holder: SessionHolder): Promise<void>;
   getSession(id: string): Promise<SessionRecord | undefined>;
   /** Makes `holder` the session's holder, and tells the one before it. */
-  takeSession(id: string, holder: SessionHolder): Promise<SessionRecord | undefined>;
+  takeSession(id: string, holder: SessionHolder): Promise<TakenSession | undefined>;
   /** False, with nothing changed, unless `holder` holds the session. */
   updateSession(id: string, holder: SessionHolder, changes: Partial<SessionRecord>): Promise<boolean>;
   /** False, with nothing changed, unless `holder` holds the session. */
   deleteSession(id: string, holder: SessionHolder): Promise<boolean>;
+  /** Some of the sessions that a dead server still holds. */
+  abandonedSessions(): Promise<string[]>;
+  /** As `takeSession`, for one of those, unless it has been taken meanwhile. */
+  adoptSession(id: string, holder: SessionHolder): Promise<TakenSession | undefined>;
+  /** In no order. It reads them all, so it is for an operator's rare questions. */
+  allSessions(): AsyncIterable<SessionRecord>;
+
+  getBan(playerId: string): Promise<Ban | undefined>;
+  /** Undefined lifts it. */
+  setBan(playerId: string, ban: Ban | undefined): Promise<void>;
 
   /** Adds the lobby and reserves its code and alias, or does nothing. */
   createLobby(lobby: Lobby): Promise<"created" | "exists" | "code_taken" | "alias_taken">;
   getLobby(id: string): Promise<Lobby | undefined>;
+  /** As `allSessions`. */
+  allLobbies(): AsyncIterable<Lobby>;
   /** The id of the lobby that has this code or alias. */
   resolveCode(code: string): Promise<string | undefined>;
   /** For a code that a lobby is about to be given. False if it is taken. */

@@ -41,7 +41,7 @@ export class PeerlaneClient implements Client {
     this.#regions = regions;
     const session = new Session(platform, urls, hello, {
       message: (message) => this.#onMessage(message),
-      resumed: (welcome) => this.#onResumed(welcome),
+      resumed: (welcome, moved) => this.#onResumed(welcome, moved),
       state: (state, error) => this.#onState(state, error),
     });
     const requests = new ServerRequests(session, freshToken);
@@ -186,6 +186,7 @@ export class PeerlaneClient implements Client {
     if (Array.isArray(message)) this.#lobbies.get(message[0])?.onPacket(message[1], message[2]);
     else if (message.type === "signal") this.#lobbies.get(message.lobby)?.onSignal(message.seat, message.body);
     else if (message.type === "update") this.#lobbies.get(message.lobby)?.onUpdate(message.revision, message.events);
+    else if (message.type === "view") this.#lobbies.get(message.lobby.id)?.onView(message.lobby);
     else if (message.type === "invitation") this.#events.emit("invitation", this.#invitation(message.invitation));
     else if (message.type === "reply" && !this.context.requests.onReply(message)) {
       const view = (message.result as { lobby?: LobbyView } | null | undefined)?.lobby;
@@ -193,7 +194,7 @@ export class PeerlaneClient implements Client {
     }
   }
 
-  #onResumed({ lobbies: views, regions }: Welcome): void {
+  #onResumed({ lobbies: views, regions }: Welcome, moved: boolean): void {
     this.#regions.set(regions);
     this.context.ice.invalidate();
     this.context.requests.repeatAll();
@@ -202,6 +203,7 @@ export class PeerlaneClient implements Client {
       const view = views.find(({ id }) => id === lobby.id);
       if (view) lobby.onView(view);
       else lobby.close(removedError("lost"));
+      if (moved) lobby.renewRelays();
     }
   }
 
@@ -211,7 +213,7 @@ export class PeerlaneClient implements Client {
     const dropped = error && error.code !== "server_unreachable" && error.code !== "server_restarted";
     for (const lobby of [...this.#lobbies.values()]) {
       if (dropped) lobby.close(error);
-      else lobby.onConnectionChange();
+      else lobby.onConnectionChange(error);
     }
     this.#events.emit("connection", state, error);
   }

@@ -107,6 +107,8 @@ export interface LobbyEvents {
   /** After `hostLost`, the same host goes on in the same term. */
   hostBack(host: Host): void;
   route(memberId: string, route: Route): void;
+  /** The server has forgotten the lobby, or stays out of reach. Links on WebRTC go on, but nobody can join. */
+  detached(error: PeerlaneError): void;
   /** This client is no longer in the lobby. `error` says why, unless it left by itself. */
   close(error?: PeerlaneError): void;
 }

@@ -166,8 +166,14 @@ export class ClientLobby extends LobbyCommands implements Lobby {
     this.#apply(eventsBetween(seats, view));
   }
 
-  onConnectionChange(): void {
+  /** With an `error`, the server is gone for good. */
+  onConnectionChange(error: PeerlaneError | undefined): void {
     this.#apply([]);
+    if (error) this.#events.emit("detached", error);
+  }
+
+  renewRelays(): void {
+    for (const peer of this.#mesh.peers) peer.renewRelay();
   }
 
   #updateReach(): void {

@@ -123,6 +123,10 @@ export class Peer implements Outlet {
     this.#alarm.soon();
   }
 
+  renewRelay(): void {
+    if (this.route === "turn") this.#dialer.renew();
+  }
+
   onPacket(bytes: Uint8Array): void {
     if (this.#webSocket) this.#receive(this.#webSocket, bytes);
   }

@@ -19,7 +19,8 @@ const GIVE_UP_MS = 5 * 60_000;
 
 export interface SessionEvents {
   message(message: ServerMessage): void;
-  resumed(welcome: Welcome): void;
+  /** `moved` says that the last server is about to close. */
+  resumed(welcome: Welcome, moved: boolean): void;
   state(state: ConnectionState, error?: PeerlaneError): void;
 }
 
@@ -40,6 +41,7 @@ export class Session {
   #connection: Connection | undefined;
   #rttMs = 0;
   #resuming = false;
+  #moving = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #pingedAt = -Infinity;
 
@@ -121,7 +123,9 @@ export class Session {
       },
     };
     this.#watch();
-    if (resumed) this.#events.resumed(welcome);
+    const moved = this.#moving;
+    this.#moving = false;
+    if (resumed) this.#events.resumed(welcome, moved);
     this.#enter("connected");
   }
 
@@ -129,6 +133,10 @@ export class Session {
     this.heardAt = performance.now();
     if (!Array.isArray(message) && message.type === "refused") {
       return this.#end(new PeerlaneError(message.error.code, message.error.message));
+    }
+    if (!Array.isArray(message) && message.type === "move") {
+      this.#moving = true;
+      void this.#resume();
     }
     if (this.state === "reconnecting") {
       this.#watch();
@@ -144,8 +152,8 @@ export class Session {
     const { id, secret, instance } = this.welcome;
     const { signal } = this.#ended;
     const startedAt = performance.now();
-    const needed = (): boolean => !signal.aborted && (!this.#connection || this.heardAt < startedAt);
-    for (let round = 0; needed(); round++) {
+    const needed = (): boolean => !signal.aborted && (!this.#connection || this.heardAt < startedAt || this.#moving);
+    for (let round = this.#moving ? 1 : 0; needed(); round++) {
       try {
         await shakeHands(
           this.#platform,
@@ -162,8 +170,12 @@ export class Session {
         if (!needed()) break;
         if (!isUnreachable(error) || performance.now() - startedAt > GIVE_UP_MS) this.#end(error as PeerlaneError);
         else {
-          this.#enter("reconnecting");
-          await pause(Math.min(FIRST_RETRY_MS * 2 ** round, MAX_RETRY_MS) * (0.5 + Math.random() / 2), signal);
+          if (!this.#moving) this.#enter("reconnecting");
+          // Every address gets its try before the waits grow.
+          await pause(
+            Math.min(FIRST_RETRY_MS * 2 ** (round / this.#urls.length), MAX_RETRY_MS) * (0.5 + Math.random() / 2),
+            signal,
+          );
         }
       }
     }
@@ -189,7 +201,7 @@ export class Session {
 }
 
 function isUnreachable(error: unknown): boolean {
-  return error instanceof PeerlaneError && error.code === "server_unreachable";
+  return error instanceof PeerlaneError && (error.code === "server_unreachable" || error.code === "unavailable");
 }
 
 function pause(ms: number, signal: AbortSignal): Promise<void> {

@@ -101,9 +101,17 @@ export class Dialer {
     });
   }
 
+  /** Makes a new connection, on fresh relays, to take over from one that still works. */
+  renew(): void {
+    const { engine, offerer } = this.#options;
+    if (!offerer) this.#events.signal({ type: "renew", attempt: this.#number });
+    else if (engine && !this.#closed && this.#affords()) this.#start(engine, this.#number + 1, false, !this.#avoidSrtp);
+  }
+
   onSignal(signal: Signal): void {
     if (this.#closed) return;
     if (signal.type === "offer") return this.#onOffer(signal);
+    if (signal.type === "renew") return void (this.#options.offerer && this.renew());
     const attempt = [...this.#attempts].find(({ number }) => number === signal.attempt);
     if (signal.type === "candidate") attempt?.onCandidate(signal.candidate);
     else attempt?.onDescription(signal.sdp);
@@ -118,10 +126,15 @@ export class Dialer {
 
   #onOffer({ attempt, sdp, directOnly, srtp }: Signal & { type: "offer" }): void {
     const { engine, offerer } = this.#options;
+    if (!engine || offerer || attempt <= this.#number || !this.#affords()) return;
+    this.#start(engine, attempt, directOnly, srtp).onDescription(sdp);
+  }
+
+  #affords(): boolean {
     const now = performance.now();
-    if (offerer || attempt <= this.#number || this.#offersPaidUntil - now > OFFER_BURST * OFFER_COST_MS) return;
+    if (this.#offersPaidUntil - now > OFFER_BURST * OFFER_COST_MS) return false;
     this.#offersPaidUntil = Math.max(this.#offersPaidUntil, now) + OFFER_COST_MS;
-    if (engine) this.#start(engine, attempt, directOnly, srtp).onDescription(sdp);
+    return true;
   }
 
   #schedule(): void {
@@ -135,6 +148,7 @@ export class Dialer {
     const offer = async (): Promise<void> => {
       if (scheduled.signal.aborted) return;
       this.#scheduled = undefined;
+      if (this.#pending) return;
       this.#tries[goal]++;
       await this.#turnOf(this.#start(engine, this.#number + 1, goal === "improve", !this.#avoidSrtp));
     };

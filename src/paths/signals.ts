@@ -6,6 +6,8 @@ import type { RtcEngine } from "./engine.ts";
 export type Signal = { attempt: number } & (
   | { type: "offer"; sdp: string; directOnly: boolean; srtp: boolean }
   | { type: "answer"; sdp: string }
+  /** From the answerer: its relay is about to close, so it wants a new offer. */
+  | { type: "renew" }
   | { type: "candidate"; candidate: string }
 );
 
@@ -17,7 +19,7 @@ export function readSignal(bytes: Uint8Array): Signal | undefined {
       return { type, attempt, sdp, directOnly: directOnly === true, srtp: srtp === true };
     if (type === "answer" && typeof sdp === "string") return { type, attempt, sdp };
     if (type === "candidate" && typeof candidate === "string") return { type, attempt, candidate };
-    return undefined;
+    return type === "renew" ? { type, attempt } : undefined;
   } catch {
     return undefined;
   }

@@ -27,6 +27,7 @@ export type ErrorCode =
   | "timeout"
   | "token_expired"
   | "unauthorized"
+  | "unavailable"
   | "version_mismatch"
   | "wrong_password";
 

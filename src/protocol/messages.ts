@@ -84,12 +84,17 @@ export type ClientMessage =
 
 export type ServerMessage =
   | Welcome
-  /** The last message on a connection that the server ends. After it the client does not try to resume. */
+  /** The last message on a connection that the server ends. After it the client does not try to resume, unless the
+   * code is `unavailable`. */
   | { type: "refused"; error: WireError }
   | { type: "reply"; request: number; result?: unknown; error?: WireError }
   /** Follows the view in a `reply` or `welcome` without a gap; a revision that the view already has is skipped. */
   | { type: "update"; lobby: string; revision: number; events: LobbyEvent[] }
   | SignalMessage
   | PacketMessage
+  /** In place of updates that the server itself has missed. */
+  | { type: "view"; lobby: LobbyView }
+  /** The server is draining: resume on another, and then rebuild relayed connections. */
+  | { type: "move" }
   | { type: "invitation"; invitation: InvitationView }
   | { type: "pong" };

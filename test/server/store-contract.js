@@ -35,7 +35,7 @@ export function storeContract(open) {
     expect(await two.getSession("a")).toEqual(record);
     expect(await one.updateSession("a", first, { lobbies: ["x"] })).toBe(true);
 
-    expect(await two.takeSession("a", second)).toEqual({ ...record, lobbies: ["x"] });
+    expect(await two.takeSession("a", second)).toEqual({ ...record, lobbies: ["x"], epoch: 1 });
     await vi.waitFor(() => expect(first.displaced).toHaveBeenCalledOnce());
     expect(await one.updateSession("a", first, { lobbies: [] })).toBe(false);
     expect(await one.deleteSession("a", first)).toBe(false);

@@ -15,7 +15,7 @@ type LobbyRequest = Exclude<Extract<CheckedRequest, { lobby: string }>, { type: 
 export async function command(call: Call, request: LobbyRequest): Promise<void> {
   const { context, session } = call;
   const { type, lobby: id } = request;
-  const room = session.rooms.get(id);
+  const room = session.seats.rooms.get(id);
   if (!room?.lobby || !room.hasMember(session.id)) return void accepted(NOT_FOUND);
   const repeated = findMember(room.lobby, session.id)?.applied.includes(call.number);
   if (type === "chat" && !repeated && !session.rates.chat.take()) {

@@ -8,6 +8,7 @@ import { applyCommand } from "../../lobby/rules.ts";
 import { findMember } from "../../lobby/state.ts";
 import { lobbyInfo } from "../../operator/info.ts";
 import { digest, digestPassword, ID_LENGTH } from "../../secrets.ts";
+import { isUnavailable } from "../../store/store.ts";
 import type { Room } from "../rooms.ts";
 import type { Checked } from "../schemas.ts";
 import { type Call, hasHook, vet } from "./call.ts";
@@ -22,14 +23,16 @@ export async function create(call: Call, request: Checked<"create">): Promise<vo
   for (let attempt = 0; attempt < SECRET_ATTEMPTS; attempt++) {
     const lobby = alias && (await context.store.resolveCode(alias));
     if (!lobby) {
-      if (await open(call, request, alias)) return;
+      if (await guarded(call, newLobbyId(call), () => open(call, request, alias))) return;
       continue;
     }
     const { password, features, latencies, memberData: data } = request;
     const asJoin = { type: "join", lobby, password, features, latencies } as const;
     const joining = { ...call, fields: { ...asJoin, data: call.fields.memberData } };
     try {
-      return await limitGuesses(call, () => enter(joining, lobby, { ...asJoin, data }, "secret"));
+      return await limitGuesses(call, () =>
+        guarded(call, lobby, () => enter(joining, lobby, { ...asJoin, data }, "secret")),
+      );
     } catch (error) {
       if (!(error instanceof PeerlaneError && error.code === "lobby_not_found")) throw error;
     }
@@ -37,23 +40,38 @@ export async function create(call: Call, request: Checked<"create">): Promise<vo
   throw new PeerlaneError("conflict", "The lobby with this secret keeps changing. Try again.");
 }
 
+/** It follows from the request's number, so a repeat finds the same lobby on whichever server it reaches. */
+function newLobbyId({ session, number }: Call): string {
+  return digest(session.secretDigest, `lobby ${number}`).slice(0, ID_LENGTH);
+}
+
+/** If the store fails during a join or a leave, it may or may not have happened. This sees to it that no seat is left. */
+async function guarded<T>({ session }: Call, lobby: string, work: () => Promise<T>, leaving = false): Promise<T> {
+  const seated = session.seats.rooms.get(lobby)?.seatOf(session) !== undefined;
+  try {
+    return await work();
+  } catch (error) {
+    if (isUnavailable(error) && (leaving || !seated)) await session.seats.disown(lobby).then(() => session.settle());
+    throw error;
+  }
+}
+
 /** Returns false if another lobby has just taken the alias. */
 async function open(call: Call, asked: Checked<"create">, alias: string | undefined): Promise<boolean> {
   const { context, session } = call;
-  // The id follows from the request's number, so a repeat finds the same lobby on whichever server it reaches.
-  const id = digest(session.secretDigest, `lobby ${call.number}`).slice(0, ID_LENGTH);
+  const id = newLobbyId(call);
   const request =
-    hasHook(call, "create") && !session.rooms.has(id) ? await vet<Checked<"create">>(call, "create", {}) : asked;
+    hasHook(call, "create") && !session.seats.rooms.has(id) ? await vet<Checked<"create">>(call, "create", {}) : asked;
   const { password, features, latencies, idleTimeoutMs = context.idleTimeoutMs } = request;
   const setup = { ...request, id, alias, idleTimeoutMs, passwordDigest: digestPassword(id, password) };
-  await session.reserve(id);
+  await session.seats.reserve(id);
   const result = await context.lobbies.create((code) =>
     newLobby({ ...session.identity, features, latencies }, { ...setup, code }, Date.now()),
   );
   if (result === "alias_taken") return false;
-  const room = await session.follow(id);
+  const room = await session.seats.follow(id);
   if (room && seat(call, room)) return true;
-  if (room) await session.unfollow(room);
+  if (room) await session.seats.unfollow(room);
   throw new PeerlaneError("conflict", "This request number made a lobby that you have left. Use a new number.");
 }
 
@@ -65,13 +83,15 @@ export async function join(call: Call, request: Checked<"join">): Promise<void> 
       throw new PeerlaneError("lobby_not_found", `That is not a lobby code. ${context.lobbies.codes.shape}`);
     }
     const id = code ? await context.store.resolveCode(code) : request.lobby;
-    const party = session.rooms.get(request.party ?? "")?.lobby;
+    const party = session.seats.rooms.get(request.party ?? "")?.lobby;
     const following =
       party?.match?.id === id && party?.match && findMember(party, session.id) ? party.match : undefined;
-    return id ? enter(call, id, request, following ?? (code ? "code" : "id")) : void accepted(NOT_FOUND);
+    return id
+      ? guarded(call, id, () => enter(call, id, request, following ?? (code ? "code" : "id")))
+      : void accepted(NOT_FOUND);
   };
   // A member is not guessing, and its repeated join must not fail because others on its address are.
-  const known = [...session.rooms.values()].some(
+  const known = [...session.seats.rooms.values()].some(
     ({ lobby }) =>
       lobby &&
       findMember(lobby, session.id) &&
@@ -88,8 +108,8 @@ async function enter(call: Call, id: string, request: JoinFields, by: Join["by"]
     const client = { ...session.identity, features, latencies, canHost };
     return { type: "join", client, passwordDigest: digestPassword(id, password), data, by } as const;
   };
-  await session.reserve(id);
-  const room = await session.follow(id);
+  await session.seats.reserve(id);
+  const room = await session.seats.follow(id);
   if (!room) return void accepted(NOT_FOUND);
   const vetted = async (): Promise<void> => {
     const { before, lobby } = accepted(applyCommand(room.lobby, command(request), Date.now()));
@@ -102,22 +122,28 @@ async function enter(call: Call, id: string, request: JoinFields, by: Join["by"]
     else accepted(await context.lobbies.apply(id, command(request)));
     if (!seat(call, room)) accepted(NOT_FOUND);
   } catch (error) {
-    if (!room.hasMember(session.id)) await session.unfollow(room);
+    if (!isUnavailable(error) && !room.hasMember(session.id)) await session.seats.unfollow(room);
     throw error;
   }
 }
 
-export async function leave({ context, session, reply }: Call, { lobby, seat }: Checked<"leave">): Promise<void> {
-  const room = session.rooms.get(lobby);
+export async function leave(call: Call, { lobby, seat }: Checked<"leave">): Promise<void> {
+  const { context, session, reply } = call;
+  const room = session.seats.rooms.get(lobby);
   if (room?.seatOf(session) === seat) {
-    await context.lobbies.apply(lobby, { type: "leave", id: session.id, seat, reason: "left" });
-    await session.unfollow(room);
+    await guarded(
+      call,
+      lobby,
+      () => context.lobbies.apply(lobby, { type: "leave", id: session.id, seat, reason: "left" }),
+      true,
+    );
+    await session.seats.unfollow(room);
   }
   reply(null);
 }
 
 export function ice({ context, session, wire, reply }: Call): void {
-  if (![...session.rooms.values()].some((room) => room.lobby?.peerLinks && room.hasMember(session.id))) {
+  if (![...session.seats.rooms.values()].some((room) => room.lobby?.peerLinks && room.hasMember(session.id))) {
     throw new PeerlaneError("forbidden", "Relay credentials are for lobby members. Create or join a lobby first.");
   }
   // Not awaited, so that a slow `iceServers` function holds up none of the client's other requests.

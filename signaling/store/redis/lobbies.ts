@@ -1,0 +1,117 @@
+// Lobbies and their codes in Redis. The rules run here in the server, and their result is saved only if the lobby is
+// still the version that they were given.
+import { setTimeout as sleep } from "node:timers/promises";
+import { decode } from "../../../src/protocol/codec.ts";
+import { PeerlaneError } from "../../../src/protocol/errors.ts";
+import { entryOf } from "../../directory/entry.ts";
+import { type Applied, applyCommand, type Command } from "../../lobby/rules.ts";
+import { type Change, isOver, type Lobby } from "../../lobby/state.ts";
+import { Serial } from "../../serial.ts";
+import type { Store } from "../store.ts";
+import { pack, type RedisConnection } from "./connection.ts";
+import { CHANNEL, KEY } from "./keys.ts";
+
+const MAX_ATTEMPTS = 40;
+
+export interface Stored {
+  /** Counts every change, also those that members are not told of. */
+  version: number;
+  lobby: Lobby | undefined;
+}
+
+export class RedisLobbies {
+  private readonly redis: RedisConnection;
+  /** One command of a lobby at a time, so that only other servers can get in between a read and its write. */
+  private readonly turns = new Map<string, { serial: Serial; waiting: number }>();
+
+  constructor(redis: RedisConnection) {
+    this.redis = redis;
+  }
+
+  async read(id: string): Promise<Stored> {
+    const [version, state] = await this.redis.run((redis) => redis.hmgetBuffer(KEY.lobby(id), "version", "state"));
+    return { version: Number(version ?? 0), lobby: state ? (decode(state) as Lobby) : undefined };
+  }
+
+  /** The lobby is written before its names, so that a name never leads to a lobby that is not there yet. */
+  async create(lobby: Lobby): ReturnType<Store["createLobby"]> {
+    const { id } = lobby;
+    if (!(await this.redis.script("saveLobby", KEY.lobby(id), 0, pack(lobby), ""))) {
+      // The first try may have been cut short.
+      const { lobby: stored } = await this.read(id);
+      for (const name of stored ? namesOf(stored) : []) await this.reserveCode(name, id);
+      return "exists";
+    }
+    for (const name of namesOf(lobby)) {
+      if (await this.reserveCode(name, id)) continue;
+      await this.releaseCode(lobby.code, id);
+      await this.redis.script("saveLobby", KEY.lobby(id), 1, "", "");
+      return name === lobby.code ? "code_taken" : "alias_taken";
+    }
+    // Should this lose to another change, that change has published the entry.
+    if (entryOf(lobby) && (await this.save(1, undefined, { lobby, events: [] }))) await this.redis.catchUp();
+    return "created";
+  }
+
+  async apply(id: string, command: Command): Promise<Applied> {
+    const turn = this.turns.get(id) ?? { serial: new Serial(), waiting: 0 };
+    this.turns.set(id, turn);
+    turn.waiting++;
+    const outcome = await turn.serial
+      .run(() => this.attempt(id, command))
+      .finally(() => --turn.waiting === 0 && this.turns.delete(id));
+    // From here on the change stands, so nothing may make the caller think otherwise.
+    try {
+      const kept = "error" in outcome || isOver(outcome.lobby) ? [] : namesOf(outcome.lobby);
+      for (const name of "error" in outcome ? [] : namesOf(outcome.before))
+        if (!kept.includes(name)) await this.releaseCode(name, id);
+      await this.redis.catchUp();
+    } catch {
+      // A name that stays is removed when it is next looked up, and listeners catch up when Redis is back.
+    }
+    return outcome;
+  }
+
+  async resolveCode(code: string): Promise<string | undefined> {
+    const id = await this.redis.run((redis) => redis.get(KEY.code(code)));
+    if (!id) return undefined;
+    const { lobby } = await this.read(id);
+    if (!lobby) await this.releaseCode(code, id);
+    return lobby && namesOf(lobby).includes(code) ? id : undefined;
+  }
+
+  async reserveCode(code: string, lobby: string): Promise<boolean> {
+    return (await this.redis.run((redis) => redis.set(KEY.code(code), lobby, "NX"))) !== null;
+  }
+
+  async releaseCode(code: string, lobby: string): Promise<void> {
+    await this.redis.script("deleteIf", KEY.code(code), lobby);
+  }
+
+  private async attempt(id: string, command: Command): Promise<Applied> {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      const { version, lobby } = await this.read(id);
+      const outcome = applyCommand(lobby, command, Date.now());
+      if ("error" in outcome || outcome.lobby === lobby || (await this.save(version, lobby, outcome))) return outcome;
+      if (attempt > 1) await sleep(Math.random() * attempt * 2);
+    }
+    throw new PeerlaneError("unavailable", "The lobby is changing too fast to get a word in. Try again.");
+  }
+
+  private async save(version: number, before: Lobby | undefined, { lobby, events }: Change): Promise<boolean> {
+    const { id } = lobby;
+    const { db } = this.redis;
+    const entry = entryOf(lobby);
+    const messages = [CHANNEL.lobby(db, id), pack({ version: version + 1, lobby, events })];
+    const packed = entry ? pack(entry) : "";
+    const earlier = before && entryOf(before);
+    const same = entry && earlier ? pack(earlier).equals(packed as Buffer) : entry === earlier;
+    if (!same) messages.push(CHANNEL.directory(db), pack([id, entry]));
+    const state = isOver(lobby) ? "" : pack(lobby);
+    return (await this.redis.script("saveLobby", KEY.lobby(id), version, state, packed, ...messages)) === 1;
+  }
+}
+
+function namesOf({ code, alias }: Lobby): string[] {
+  return [code, alias ?? ""].filter((name) => name !== "");
+}

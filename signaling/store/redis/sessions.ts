@@ -1,0 +1,163 @@
+// Sessions in Redis, and which server holds each.
+import { decode } from "../../../src/protocol/codec.ts";
+import { randomId } from "../../secrets.ts";
+import type { SessionHolder, SessionRecord, TakenSession } from "../store.ts";
+import { pack, type RedisConnection } from "./connection.ts";
+import { CHANNEL, KEY } from "./keys.ts";
+
+/** A server that has not shown itself for this long is dead. */
+export const ALIVE_MS = 3000;
+const ADOPTIONS_AT_ONCE = 1000;
+
+interface Holding {
+  holder: SessionHolder;
+  /** This server's id, a colon and a count: each taking has its own. */
+  token: string;
+  record: SessionRecord;
+}
+
+export class RedisSessions {
+  readonly server = randomId();
+  private readonly redis: RedisConnection;
+  private readonly held = new Map<string, Holding>();
+  /** The dead server that each of the last reported sessions was left by. */
+  private leftBy = new Map<string, string>();
+  private strays: string[] = [];
+  private takings = 0;
+
+  constructor(redis: RedisConnection) {
+    this.redis = redis;
+  }
+
+  /** On every connection: listens for takeovers, and finds those that were missed. */
+  async sync(): Promise<void> {
+    await this.redis.subscribe(CHANNEL.server(this.redis.db, this.server), (message) =>
+      this.displace(...(message as [string, string])),
+    );
+    await this.beat();
+    const check = async ([id, { token }]: [string, Holding]): Promise<void> => {
+      if ((await this.redis.run((redis) => redis.hget(KEY.session(id), "holder"))) !== token) this.displace(id, token);
+    };
+    await Promise.all([...this.held].map(check));
+    // A session may have become ours in a write whose answer never came.
+    const listed = await this.redis.run((redis) => redis.smembers(KEY.held(this.server)));
+    this.strays = listed.filter((id) => !this.held.has(id));
+  }
+
+  async beat(): Promise<void> {
+    await this.redis.run((redis) =>
+      Promise.all([redis.set(KEY.alive(this.server), "", "PX", ALIVE_MS), redis.sadd(KEY.servers, this.server)]),
+    );
+  }
+
+  /** Lets the others take over at once. */
+  async resign(): Promise<void> {
+    await this.redis.run((redis) => redis.del(KEY.alive(this.server)));
+  }
+
+  async create(record: SessionRecord, holder: SessionHolder): Promise<void> {
+    const { id } = record.identity;
+    const token = this.newToken();
+    await this.redis.run((redis) =>
+      Promise.all([
+        redis.sadd(KEY.held(this.server), id),
+        redis.hset(KEY.session(id), { record: pack(record), holder: token, epoch: 0 }),
+      ]),
+    );
+    this.held.set(id, { holder, token, record });
+  }
+
+  async get(id: string): Promise<SessionRecord | undefined> {
+    const bytes = await this.redis.run((redis) => redis.hgetBuffer(KEY.session(id), "record"));
+    return bytes ? (decode(bytes) as SessionRecord) : undefined;
+  }
+
+  /** With `from`, only if that server still holds it. */
+  async take(id: string, holder: SessionHolder, from = ""): Promise<TakenSession | undefined> {
+    const token = this.newToken();
+    // Listed first, so that the session is found if this server dies in the next moment.
+    await this.redis.run((redis) => redis.sadd(KEY.held(this.server), id));
+    const taken = (await this.redis.script("takeSession", KEY.session(id), token, from)) as
+      | [Buffer, Buffer, number]
+      | null;
+    if (!taken) {
+      await this.unlist(id, this.server);
+      return undefined;
+    }
+    const record = decode(taken[1]) as SessionRecord;
+    const local = this.held.get(id);
+    this.held.set(id, { holder, token, record });
+    if (local && local.holder !== holder) local.holder.displaced();
+    const previous = taken[0].toString();
+    const server = previous.slice(0, previous.indexOf(":"));
+    if (server !== this.server)
+      await this.redis.run((redis) => redis.publish(CHANNEL.server(this.redis.db, server), pack([id, previous])));
+    return { ...record, epoch: taken[2] };
+  }
+
+  async update(id: string, holder: SessionHolder, changes: Partial<SessionRecord>): Promise<boolean> {
+    const holding = this.held.get(id);
+    if (holding?.holder !== holder) return false;
+    const record = { ...holding.record, ...changes };
+    const saved = (await this.redis.script("saveSession", KEY.session(id), holding.token, pack(record))) === 1;
+    if (saved) holding.record = record;
+    else this.displace(id, holding.token);
+    return saved;
+  }
+
+  async delete(id: string, holder: SessionHolder): Promise<boolean> {
+    const holding = this.held.get(id);
+    if (holding?.holder !== holder) return false;
+    const deleted = (await this.redis.script("saveSession", KEY.session(id), holding.token, "")) === 1;
+    if (this.held.get(id) === holding) this.held.delete(id);
+    await this.unlist(id, this.server);
+    return deleted;
+  }
+
+  async abandoned(): Promise<string[]> {
+    this.leftBy = new Map();
+    for (const server of await this.redis.run((redis) => redis.smembers(KEY.servers))) {
+      if (server === this.server || (await this.redis.run((redis) => redis.exists(KEY.alive(server))))) continue;
+      const ids = await this.redis.run((redis) => redis.srandmember(KEY.held(server), ADOPTIONS_AT_ONCE));
+      if (ids.length === 0) await this.redis.run((redis) => redis.srem(KEY.servers, server));
+      await this.sift(ids, server);
+    }
+    await this.sift(
+      this.strays.splice(0).filter((id) => !this.held.has(id)),
+      this.server,
+    );
+    return [...this.leftBy.keys()];
+  }
+
+  async adopt(id: string, holder: SessionHolder): Promise<TakenSession | undefined> {
+    const server = this.leftBy.get(id);
+    return server === undefined ? undefined : this.take(id, holder, server);
+  }
+
+  /** Sorts a server's list into the sessions that it still holds, and those that it should not be listing. */
+  private async sift(ids: string[], server: string): Promise<void> {
+    const sort = async (id: string): Promise<void> => {
+      const holder = await this.redis.run((redis) => redis.hget(KEY.session(id), "holder"));
+      if (holder?.startsWith(server)) this.leftBy.set(id, server);
+      else await this.unlist(id, server);
+    };
+    await Promise.all(ids.map(sort));
+  }
+
+  private displace(id: string, token: string): void {
+    const holding = this.held.get(id);
+    if (holding?.token !== token) return;
+    this.held.delete(id);
+    holding.holder.displaced();
+    // If this fails, the list names a session too many, which whoever cleans up after us sorts out.
+    this.unlist(id, this.server).catch(() => {});
+  }
+
+  private async unlist(id: string, server: string): Promise<void> {
+    if (server !== this.server || !this.held.has(id)) await this.redis.run((redis) => redis.srem(KEY.held(server), id));
+  }
+
+  private newToken(): string {
+    return `${this.server}:${++this.takings}`;
+  }
+}

@@ -1,0 +1,203 @@
+// The store that several servers share.
+import type { Logger } from "pino";
+import { decode } from "../../../src/protocol/codec.ts";
+import { PeerlaneError } from "../../../src/protocol/errors.ts";
+import { Directory } from "../../directory/directory.ts";
+import type { Applied, Command } from "../../lobby/rules.ts";
+import type { Lobby } from "../../lobby/state.ts";
+import { randomId } from "../../secrets.ts";
+import type { Ban, Envelope, LobbyListener, SessionHolder, SessionRecord, Store, TakenSession } from "../store.ts";
+import { pack, RedisConnection } from "./connection.ts";
+import { RedisFeeds } from "./feeds.ts";
+import { CHANNEL, FORMAT, FORMAT_KEY, KEY } from "./keys.ts";
+import { RedisLobbies } from "./lobbies.ts";
+import { ALIVE_MS, RedisSessions } from "./sessions.ts";
+
+const BEAT_MS = 500;
+
+/** Rejects with `unavailable` if Redis cannot be reached, and with `version_mismatch` for data of a later release. */
+export async function openRedisStore(url: string, log: Logger): Promise<Store> {
+  const store = new RedisStore(url, log);
+  try {
+    await store.open();
+    return store;
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+}
+
+class RedisStore implements Store {
+  instance = "";
+  readonly shared = true;
+  readonly directory = new Directory();
+  private readonly redis: RedisConnection;
+  private readonly sessions: RedisSessions;
+  private readonly lobbies: RedisLobbies;
+  private readonly feeds: RedisFeeds;
+  private readonly log: Logger;
+  private syncedAt: number | undefined;
+  /** Counts lost connections, so that a sync which one overtook does not count. */
+  private outages = 0;
+  private beating = false;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(url: string, log: Logger) {
+    this.log = log;
+    this.redis = new RedisConnection(url, log);
+    this.sessions = new RedisSessions(this.redis);
+    this.lobbies = new RedisLobbies(this.redis);
+    this.feeds = new RedisFeeds(this.redis, this.lobbies, this.directory);
+  }
+
+  get availableForMs(): number {
+    return this.syncedAt === undefined ? 0 : performance.now() - this.syncedAt + 1;
+  }
+
+  async open(): Promise<void> {
+    await this.redis.open();
+    await this.sync();
+    this.redis.onUp = () => void this.beat();
+    this.redis.onDown = () => {
+      if (this.syncedAt !== undefined) this.log.warn("lost the connection to Redis");
+      this.syncedAt = undefined;
+      this.outages++;
+    };
+    this.timer = setInterval(() => this.beat(), BEAT_MS);
+  }
+
+  createSession(record: SessionRecord, holder: SessionHolder): Promise<void> {
+    return this.sessions.create(record, holder);
+  }
+
+  getSession(id: string): Promise<SessionRecord | undefined> {
+    return this.sessions.get(id);
+  }
+
+  takeSession(id: string, holder: SessionHolder): Promise<TakenSession | undefined> {
+    return this.sessions.take(id, holder);
+  }
+
+  updateSession(id: string, holder: SessionHolder, changes: Partial<SessionRecord>): Promise<boolean> {
+    return this.sessions.update(id, holder, changes);
+  }
+
+  deleteSession(id: string, holder: SessionHolder): Promise<boolean> {
+    return this.sessions.delete(id, holder);
+  }
+
+  async abandonedSessions(): Promise<string[]> {
+    // After an outage of Redis itself, every server looks dead until it has had time to show itself again.
+    return this.outages > 0 && this.availableForMs < ALIVE_MS ? [] : this.sessions.abandoned();
+  }
+
+  adoptSession(id: string, holder: SessionHolder): Promise<TakenSession | undefined> {
+    return this.sessions.adopt(id, holder);
+  }
+
+  allSessions(): AsyncIterable<SessionRecord> {
+    return this.all(KEY.session("*"), "record");
+  }
+
+  createLobby(lobby: Lobby): ReturnType<Store["createLobby"]> {
+    return this.lobbies.create(lobby);
+  }
+
+  async getLobby(id: string): Promise<Lobby | undefined> {
+    return (await this.lobbies.read(id)).lobby;
+  }
+
+  allLobbies(): AsyncIterable<Lobby> {
+    return this.all(KEY.lobby("*"), "state");
+  }
+
+  resolveCode(code: string): Promise<string | undefined> {
+    return this.lobbies.resolveCode(code);
+  }
+
+  reserveCode(code: string, lobby: string): Promise<boolean> {
+    return this.lobbies.reserveCode(code, lobby);
+  }
+
+  releaseCode(code: string, lobby: string): Promise<void> {
+    return this.lobbies.releaseCode(code, lobby);
+  }
+
+  apply(id: string, command: Command): Promise<Applied> {
+    return this.lobbies.apply(id, command);
+  }
+
+  subscribe(id: string, listener: LobbyListener): Promise<boolean> {
+    return this.feeds.subscribe(id, listener);
+  }
+
+  async unsubscribe(id: string, listener: LobbyListener): Promise<void> {
+    this.feeds.unsubscribe(id, listener);
+  }
+
+  route(id: string, envelope: Envelope): void {
+    this.redis.publishLossy(CHANNEL.lobby(this.redis.db, id), envelope);
+  }
+
+  async getBan(playerId: string): Promise<Ban | undefined> {
+    const bytes = await this.redis.run((redis) => redis.getBuffer(KEY.ban(playerId)));
+    return bytes ? (decode(bytes) as Ban) : undefined;
+  }
+
+  async setBan(playerId: string, ban: Ban | undefined): Promise<void> {
+    const key = KEY.ban(playerId);
+    await this.redis.run<unknown>((redis) => {
+      if (!ban) return redis.del(key);
+      return ban.until === null ? redis.set(key, pack(ban)) : redis.set(key, pack(ban), "PXAT", Math.ceil(ban.until));
+    });
+  }
+
+  async lead(job: string, forMs: number): Promise<boolean> {
+    return (
+      this.syncedAt !== undefined && (await this.redis.script("lead", KEY.lead(job), this.sessions.server, forMs)) === 1
+    );
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    await this.sessions.resign().catch(() => {});
+    this.redis.close();
+  }
+
+  private async *all<T>(pattern: string, field: string): AsyncIterable<T> {
+    const seen = new Set<string>();
+    for await (const batch of this.redis.scan(pattern)) {
+      const keys = batch.filter((key) => !seen.has(key) && seen.add(key));
+      const values = await this.redis.run((redis) => Promise.all(keys.map((key) => redis.hgetBuffer(key, field))));
+      for (const bytes of values) if (bytes) yield decode(bytes) as T;
+    }
+  }
+
+  private async beat(): Promise<void> {
+    if (this.beating || !this.redis.isUp) return;
+    this.beating = true;
+    try {
+      if (this.syncedAt !== undefined) await Promise.all([this.sessions.beat(), this.redis.catchUp()]);
+      else await this.sync().then(() => this.log.warn("Redis is back"));
+    } catch (err) {
+      if ((err as PeerlaneError).code !== "unavailable") this.log.error({ err }, "cannot use Redis");
+    }
+    this.beating = false;
+  }
+
+  /** Finds out what Redis holds: at start, and after every lost connection. */
+  private async sync(): Promise<void> {
+    const { outages } = this;
+    const settle = (key: string, value: string) =>
+      this.redis.run(async (redis) => ((await redis.set(key, value, "NX")) ? value : redis.get(key)));
+    const format = await settle(FORMAT_KEY, String(FORMAT));
+    if (format !== String(FORMAT)) {
+      const found = `This Redis holds Peerlane data of format ${JSON.stringify(format)}, and this release reads format ${FORMAT}.`;
+      throw new PeerlaneError("version_mismatch", `${found} Update Peerlane, or give it a database of its own.`);
+    }
+    this.instance = (await settle(KEY.instance, randomId())) ?? "";
+    await this.sessions.sync();
+    await this.feeds.sync();
+    if (outages === this.outages) this.syncedAt = performance.now();
+  }
+}

@@ -1,0 +1,64 @@
+// A real Redis on loopback, for the length of one test.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Redis } from "ioredis";
+
+const LACKING = "These tests need Redis: apt-get install redis-server";
+
+/** False, with a notice, if the suites that need Redis must be skipped. Under CI=true they fail instead. */
+export function hasRedis() {
+  if (!spawnSync("redis-server", ["--version"]).error) return true;
+  if (process.env.CI === "true") throw new Error(LACKING);
+  console.warn(`Skipped. ${LACKING}`);
+  return false;
+}
+
+export async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+/** `cluster` makes it a cluster of one node, which refuses any command that spans two hash slots. */
+export async function startRedis({ cluster = false, persistent = false } = {}) {
+  const directory = mkdtempSync(join(tmpdir(), "peerlane-redis-"));
+  const port = await freePort();
+  const args = ["--bind", "127.0.0.1", "--port", port, "--dir", directory, "--save", ""];
+  if (persistent) args.push("--appendonly", "yes", "--appendfsync", "always");
+  if (cluster) args.push("--cluster-enabled", "yes", "--cluster-port", await freePort());
+  let child;
+  const redis = {
+    url: `redis://127.0.0.1:${port}`,
+    async start() {
+      child = spawn("redis-server", args.map(String), { stdio: ["ignore", "pipe", "inherit"] });
+      await new Promise((resolve, reject) => {
+        child.stdout.on("data", (text) => String(text).includes("Ready to accept") && resolve());
+        child.on("exit", () => reject(new Error("redis-server did not start")));
+      });
+    },
+    async kill() {
+      if (child.kill("SIGKILL")) await once(child, "exit");
+    },
+    async command(...words) {
+      const client = new Redis(redis.url, { enableReadyCheck: false });
+      return client.call(...words).finally(() => client.disconnect());
+    },
+    async close() {
+      await redis.kill();
+      rmSync(directory, { recursive: true, force: true });
+    },
+  };
+  await redis.start();
+  if (cluster) {
+    await redis.command("cluster", "addslotsrange", 0, 16383);
+    while (!(await redis.command("cluster", "info")).includes("cluster_state:ok"))
+      await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  return redis;
+}
