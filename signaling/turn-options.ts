@@ -68,7 +68,7 @@ export const turnSchema = z.strictObject(
     secret,
     allow: z
       .array(
-        text("must be an IP address or a CIDR range such as 10.0.0.0/8", isRange),
+        text("must be an IP address or a CIDR range such as 10.0.0.0/8", isRange).transform(asRange),
         'must be an array such as ["10.0.0.0/8"]',
       )
       .optional(),
@@ -118,6 +118,10 @@ export const quotasSchema = z.strictObject(
   { allocations: quota, allocationsPerUser: quota, bytesPerSecond: quota, bytesPerSecondPerUser: quota },
   "must be an object",
 );
+
+function asRange(value: string): string {
+  return value.includes("/") ? value : `${value}/${isIP(value) === 6 ? 128 : 32}`;
+}
 
 function isRange(value: string): boolean {
   return isIP(value.split("/")[0] ?? "") !== 0 && (!value.includes("/") || ipaddr.isValidCIDR(value));

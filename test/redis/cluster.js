@@ -28,7 +28,8 @@ export async function deploy(onEnd, { count = 2, shared = true, flags = [] } = {
       url: `ws://127.0.0.1:${port}`,
       async start() {
         server.process = spawn(process.execPath, args.map(String), { stdio: ["ignore", "pipe", "ignore"] });
-        await once(server.process.stdout, "data");
+        const [line] = await once(server.process.stdout, "data");
+        if (!String(line).includes('"ready"')) throw new Error(`The server did not start: ${line}`);
       },
       /** Resolves to the exit code. */
       stop: async (signal) => server.process.kill(signal) && (await once(server.process, "exit"))[0],
