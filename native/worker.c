@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "loop.h"
+#include "ring.h"
 #include "route.h"
 #include "udp.h"
 
@@ -14,10 +15,11 @@ enum {
   // Read from one relayed port in a round, so that a flood at one cannot hold up the others.
   SLOTS_FOR_A_PEER = 16,
   // Waking a thread costs more than forwarding a packet. So above BUSY_PACKETS in a window (5,000 a second) the thread
-  // pauses between rounds, and finds several packets each time.
+  // pauses after a round, unless that was a large one, and so finds several packets each time.
   WINDOW_NS = 20000000,
   BUSY_PACKETS = 100,
-  PAUSE_NS = 250000,
+  LARGE_ROUND = 32,
+  PAUSE_NS = 500000,
 };
 
 typedef struct {
@@ -29,8 +31,10 @@ typedef struct {
 
 typedef struct Batch {
   Messages received;
-  // For IPv4 and IPv6 clients. They point into the slots.
-  Messages to_clients[2];
+  // These point into the slots. Clients are sent to by address family, and peers from the socket beside each message.
+  Messages to_clients[2], to_peers;
+  int peer_sockets[SLOTS];
+  Ring *ring;
   uint64_t random;
   // Only the pages that datagrams reach take up memory.
   uint8_t slots[SLOTS][HEADROOM + MAX_DATAGRAM_BYTES + TAILROOM];
@@ -69,6 +73,14 @@ static void flush(Worker *worker) {
   while (batch->received.count > 0) prepare_slot(batch, --batch->received.count);
 }
 
+// Needs the lock, which keeps the sockets open.
+static void flush_to_peers(Batch *batch) {
+  Messages *out = &batch->to_peers;
+  unsigned at = batch->ring && out->count > 1 ? ring_send(batch->ring, batch->peer_sockets, out->headers, out->count) : 0;
+  for (; at < out->count; at++) sendmsg(batch->peer_sockets[at], &out->headers[at].msg_hdr, 0);
+  out->count = 0;
+}
+
 // `port` is the relayed port that the datagram came to, or 0 for the listening port. False if it is dropped.
 static bool forward(Worker *worker, uint16_t port, unsigned slot, Time now) {
   Batch *batch = worker->batch;
@@ -84,13 +96,10 @@ static bool forward(Worker *worker, uint16_t port, unsigned slot, Time now) {
 
   worker->packets++;
   worker->bytes += route.payload_length;
-  if (route.action == TO_PEER) {
-    udp_send(route.owner->socket, &route.to, route.bytes);
-  } else {
-    Messages *out = &batch->to_clients[route.to.address.is_v6];
-    unsigned i = out->count++;
-    describe(out, i, route.bytes, to_socket_address(&route.to, &out->addresses[i]));
-  }
+  Messages *out = route.action == TO_PEER ? &batch->to_peers : &batch->to_clients[route.to.address.is_v6];
+  unsigned i = out->count++;
+  if (route.action == TO_PEER) batch->peer_sockets[i] = route.owner->socket;
+  describe(out, i, route.bytes, to_socket_address(&route.to, &out->addresses[i]));
   return true;
 }
 
@@ -102,7 +111,7 @@ static unsigned serve(Worker *worker, uint32_t tag, bool *behind) {
   unsigned wanted = port ? SLOTS_FOR_A_PEER : SLOTS;
   if (received->count + wanted > SLOTS) flush(worker);
 
-  // The lock also keeps relayed sockets open. A port may have been closed since its event.
+  // A port may have been closed since its event.
   pthread_rwlock_rdlock(&loop->lock);
   const Allocation *allocation = loop->table.by_port[port];
   int fd = !port ? worker->listeners[tag - EVENT_LISTENER] : allocation ? allocation->socket : -1;
@@ -112,35 +121,43 @@ static unsigned serve(Worker *worker, uint32_t tag, bool *behind) {
   for (unsigned i = 0; i < count; i++) {
     if (!forward(worker, port, received->count++, now)) worker->dropped++;
   }
+  flush_to_peers(worker->batch);
   pthread_rwlock_unlock(&loop->lock);
   if (count == wanted) *behind = true;
   return count;
+}
+
+static void run_until_stopped(Worker *worker) {
+  int64_t window_start = 0, in_window = 0;
+  bool busy = false;
+  for (;;) {
+    struct epoll_event events[SLOTS];
+    int ready = epoll_wait(worker->epoll, events, SLOTS, -1);
+    unsigned in_round = 0;
+    bool behind = false;
+    for (int i = 0; i < ready; i++) {
+      if (events[i].data.u32 == EVENT_STOP) return;
+      in_round += serve(worker, events[i].data.u32, &behind);
+    }
+    flush(worker);
+
+    in_window += in_round;
+    int64_t elapsed = loop_time(worker->loop).steady_ns - window_start;
+    if (elapsed >= WINDOW_NS) {
+      busy = in_window * WINDOW_NS / elapsed >= BUSY_PACKETS;
+      window_start += elapsed;
+      in_window = 0;
+    }
+    if (busy && !behind && in_round < LARGE_ROUND) nanosleep(&(struct timespec){0, PAUSE_NS}, NULL);
+  }
 }
 
 void *worker_run(void *argument) {
   Worker *worker = argument;
   prctl(PR_SET_NAME, "peerlane-relay");
   worker->batch->random = (uint64_t)loop_time(worker->loop).steady_ns | 1;
-  int64_t window_start = 0;
-  uint64_t in_window = 0;
-  bool busy = false;
-
-  for (;;) {
-    struct epoll_event events[SLOTS];
-    int ready = epoll_wait(worker->epoll, events, SLOTS, -1);
-    bool behind = ready == SLOTS;
-    for (int i = 0; i < ready; i++) {
-      if (events[i].data.u32 == EVENT_STOP) return NULL;
-      in_window += serve(worker, events[i].data.u32, &behind);
-    }
-    flush(worker);
-
-    int64_t elapsed = loop_time(worker->loop).steady_ns - window_start;
-    if (elapsed >= WINDOW_NS) {
-      busy = (int64_t)in_window * WINDOW_NS / elapsed >= BUSY_PACKETS;
-      window_start += elapsed;
-      in_window = 0;
-    }
-    if (busy && !behind) nanosleep(&(struct timespec){0, PAUSE_NS}, NULL);
-  }
+  worker->batch->ring = ring_open(SLOTS);
+  run_until_stopped(worker);
+  ring_close(worker->batch->ring);
+  return NULL;
 }
