@@ -20,9 +20,11 @@ export function startUpkeep(
   log: Logger,
 ): () => void {
   const matchmaker = new Matchmaker(lobbies, queues);
+  const stopping = new AbortController();
+  const { signal } = stopping;
   const failed = (err: unknown): void => {
     // The store has logged its own outage.
-    if (!isUnavailable(err)) log.warn({ err }, "could not update lobbies in the background");
+    if (!signal.aborted && !isUnavailable(err)) log.warn({ err }, "could not update lobbies in the background");
   };
   lobbies.observe((before, lobby) => void (before?.proposal && matchmaker.onChange(before, lobby).catch(failed)));
 
