@@ -33,6 +33,9 @@ export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Pag
   const best: { place: Place; listing: LobbyListing }[] = [];
   for (const listing of direction > 0 ? listings : [...listings].reverse()) {
     if (listing.freeSlots < freeSlots || (region !== undefined && listing.region !== region)) continue;
+    const last = best[limit];
+    // Once a page is full, most lobbies are ruled out by their place, without a look at the conditions.
+    if (!last && !passes(tests, listing.data)) continue;
     let distance = 0;
     for (const { path, target } of targets) {
       const value = lookUp(listing.data, path);
@@ -40,11 +43,8 @@ export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Pag
         typeof value === "number" && Number.isFinite(value) ? Math.min(FAR, distance + Math.abs(value - target)) : FAR;
     }
     const age = direction * listing.createdAt;
-    const last = best[limit];
-    // Once a page is full, most lobbies are ruled out by their place, without a look at the conditions.
-    if (last && compare(distance, age, listing.id, last.place) > 0) continue;
     if (after && compare(distance, age, listing.id, after) <= 0) continue;
-    if (!passes(tests, listing.data)) continue;
+    if (last && (compare(distance, age, listing.id, last.place) > 0 || !passes(tests, listing.data))) continue;
     const place: Place = [distance, age, listing.id];
     const index = best.findIndex((other) => compare(distance, age, listing.id, other.place) < 0);
     best.splice(index < 0 ? best.length : index, 0, { place, listing });

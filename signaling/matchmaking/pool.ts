@@ -34,7 +34,7 @@ export class Pool {
   constructor(tickets: readonly WaitingTicket[], queue: QueueOptions, shared: ReadonlySet<string>, now: number) {
     const isShared = ({ playerId }: { playerId: string }): boolean => shared.has(playerId);
     const lists = new RegionLists();
-    this.oldestFirst = tickets
+    const all: Candidate[] = tickets
       .toSorted((a, b) => a.since - b.since)
       .map((ticket) => ({
         ticket,
@@ -51,7 +51,15 @@ export class Pool {
         above: undefined,
       }));
     // Where skill is not used it is equal throughout, and those who share a region must still be neighbours.
-    this.bySkill = this.oldestFirst.toSorted((a, b) => a.skill - b.skill || compareRegions(a, b));
+    const skills = new Float64Array(all.map(({ skill }) => skill));
+    const at = (index: number): Candidate => all[index] as Candidate;
+    const order = all
+      .map((_, index) => index)
+      .sort((a, b) => (skills[a] as number) - (skills[b] as number) || compareRegions(at(a), at(b)));
+    // Copying them in this order makes neighbours in skill neighbours in memory, which a large pool depends on.
+    for (const index of order) all[index] = { ...at(index) };
+    this.oldestFirst = all;
+    this.bySkill = order.map(at);
     let below: Candidate | undefined;
     for (const candidate of this.bySkill) {
       candidate.below = below;
