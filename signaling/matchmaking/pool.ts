@@ -56,7 +56,7 @@ export class Pool {
     const order = all
       .map((_, index) => index)
       .sort((a, b) => (skills[a] as number) - (skills[b] as number) || compareRegions(at(a), at(b)));
-    // Copying them in this order makes neighbours in skill neighbours in memory, which a large pool depends on.
+    // Copying them in this order makes neighbours in skill neighbours in memory.
     for (const index of order) all[index] = { ...at(index) };
     this.oldestFirst = all;
     this.bySkill = order.map(at);
