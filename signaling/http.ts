@@ -1,7 +1,6 @@
 // The TCP port: opening it, and the plain HTTP routes on it.
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { PeerlaneError } from "../src/protocol/errors.ts";
-import { PROTOCOL_VERSION } from "../src/protocol/messages.ts";
 import { SPARE_CONNECTIONS } from "./limits.ts";
 import type { Settings } from "./options.ts";
 
@@ -10,14 +9,18 @@ const ACCEPT_BACKLOG = 4096;
 const SERVER = "This is a Peerlane server. Connect with a Peerlane client, or see /health.";
 const RELAY_ONLY = "This is a Peerlane relay, which has no lobbies. Connect to the main server, or see /health.";
 
-/** `describe` gives what `/health` says beyond the status. */
-export async function listen(
-  { host, port, limits, log, relayOnly }: Settings,
-  describe: () => object,
-): Promise<Server> {
+/** Answers a plain HTTP request. */
+export type RequestHandler = (request: IncomingMessage, response: ServerResponse) => unknown;
+
+/** True if it took the request. `path` is without the query, and not decoded. */
+export type HttpRoute = (request: IncomingMessage, response: ServerResponse, path: string) => boolean;
+
+/** `routes` are tried in order, and may be added to later. What none takes goes to the `onRequest` option. */
+export async function listen(settings: Settings, routes: HttpRoute[]): Promise<Server> {
+  const { host, port, limits, log } = settings;
   const server = createServer(
     { headersTimeout: limits.helloMs, requestTimeout: limits.helloMs, connectionsCheckingInterval: limits.heartbeatMs },
-    (request, response) => respond(request, response, relayOnly ? RELAY_ONLY : SERVER, describe),
+    (request, response) => respond(request, response, routes, settings),
   );
   server.timeout = limits.helloMs;
   server.maxConnections = limits.clients + SPARE_CONNECTIONS;
@@ -38,16 +41,32 @@ export function stopListening(server: Server): Promise<void> {
   });
 }
 
-function respond(request: IncomingMessage, response: ServerResponse, about: string, describe: () => object): void {
-  const path = request.url?.split("?")[0];
-  if (path !== "/health" && path !== "/health/") {
-    sendJson(response, 404, { error: about });
-  } else if (request.method !== "GET" && request.method !== "HEAD") {
-    sendJson(response.setHeader("allow", "GET, HEAD"), 405, { error: "Use GET." });
-  } else sendJson(response, 200, { status: "ok", protocol: PROTOCOL_VERSION, ...describe() });
+/** A route for GET and HEAD of one path, with or without a slash at its end. */
+export function getRoute(at: string, answer: RequestHandler): HttpRoute {
+  return (request, response, path) => {
+    if (path !== at && path !== `${at}/`) return false;
+    if (request.method === "GET" || request.method === "HEAD") answer(request, response);
+    else sendJson(response.setHeader("allow", "GET, HEAD"), 405, { error: "Use GET." });
+    return true;
+  };
 }
 
-function sendJson(response: ServerResponse, status: number, body: object): void {
+function respond(request: IncomingMessage, response: ServerResponse, routes: HttpRoute[], settings: Settings): void {
+  const { onRequest, relayOnly, log } = settings;
+  const path = request.url?.split("?")[0] ?? "";
+  const answer = async (): Promise<void> => {
+    if (routes.some((route) => route(request, response, path))) return;
+    if (onRequest) await onRequest(request, response);
+    else sendJson(response, 404, { error: relayOnly ? RELAY_ONLY : SERVER });
+  };
+  answer().catch((err) => {
+    log.error({ err }, "could not answer an HTTP request");
+    if (response.headersSent) response.destroy();
+    else sendJson(response, 500, { error: "The server failed unexpectedly. Its log has the cause." });
+  });
+}
+
+export function sendJson(response: ServerResponse, status: number, body: object): void {
   response.writeHead(status, { "content-type": "application/json", "cache-control": "no-store" });
   response.end(`${JSON.stringify(body)}\n`);
 }

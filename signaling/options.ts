@@ -6,6 +6,7 @@ import { type Logger, pino } from "pino";
 import { z } from "zod";
 import { PeerlaneError } from "../src/protocol/errors.ts";
 import { LIMITS } from "../src/protocol/limits.ts";
+import type { RequestHandler } from "./http.ts";
 import type { TurnServer } from "./ice.ts";
 import type { IceServersFunction } from "./ice-function.ts";
 import { DEFAULT_LIMITS, type ServerLimits } from "./limits.ts";
@@ -42,6 +43,8 @@ export interface ServerOptions extends GameOptions {
   quotas?: Quotas;
   /** A `redis://` or `rediss://` URL. Servers with the same one act as one server. By default all is kept in memory. */
   redis?: string;
+  /** Answers the HTTP requests that the server has no route for, such as those for a game's files. Default: 404. */
+  onRequest?: RequestHandler;
   /** Overrides of the default limits. */
   limits?: Partial<ServerLimits>;
   /** Writes JSON logs of this level and above to stderr. Default `"silent"`. */
@@ -68,6 +71,7 @@ export interface Settings {
   credentialTtlMs: number;
   turnServers: TurnServer[];
   iceServers: IceServersFunction | undefined;
+  onRequest: RequestHandler | undefined;
   quotas: Required<Quotas>;
   limits: ServerLimits;
   log: Logger;
@@ -85,6 +89,7 @@ const schema = z.strictObject(
     turn: z.preprocess((value) => (value === false ? undefined : value), turnSchema.optional()).optional(),
     turnServers: turnServersSchema.optional(),
     iceServers: z.custom<IceServersFunction>((value) => typeof value === "function", "must be a function").optional(),
+    onRequest: z.custom<RequestHandler>((value) => typeof value === "function", "must be a function").optional(),
     relayOnly: toggle,
     quotas: quotasSchema.optional(),
     limits: z
@@ -135,6 +140,7 @@ export function resolveOptions(options: ServerOptions): Settings {
       throw invalid(`Set "turnServers.${index}.secret", or "turn.secret" if that server shares it.`);
     }),
     iceServers,
+    onRequest: parsed.data.onRequest,
     quotas: boundsFor(quotas),
     limits: { ...DEFAULT_LIMITS, ...Object.fromEntries(overrides) },
     log: logger ?? pino({ level: logLevel ?? "silent" }, { write: (line) => void process.stderr.write(line) }),

@@ -4,9 +4,13 @@ import { certificateName } from "./certificate.ts";
 import { drain } from "./drain.ts";
 import { assembleGame } from "./game.ts";
 import { Gateway } from "./gateway/gateway.ts";
-import { listen, stopListening } from "./http.ts";
+import { type HttpRoute, listen, stopListening } from "./http.ts";
 import { hostAndPort, type IceSource, isLoopback } from "./ice.ts";
 import { IceFunction } from "./ice-function.ts";
+import { healthRoutes } from "./monitoring/health.ts";
+import { lobbyNews } from "./monitoring/lobby-news.ts";
+import { Meter } from "./monitoring/meter.ts";
+import { Monitor } from "./monitoring/monitor.ts";
 import type { Settings } from "./options.ts";
 import { type Relay, startRelay } from "./relay/index.ts";
 import type { Store } from "./store/store.ts";
@@ -49,7 +53,8 @@ export interface Server {
 export async function startServer(settings: Settings, store: Store): Promise<Server> {
   const { host, publicAddress, turn, quotas, limits, log, relayOnly } = settings;
   let relay: Relay | undefined;
-  const http = await listen(settings, () => ({ relay: relay && { loop: relay.loop } }));
+  const routes: HttpRoute[] = [];
+  const http = await listen(settings, routes);
   // The relay binds to the resolved address, so that a name with several addresses cannot part the two.
   const { address: boundAddress, port } = http.address() as AddressInfo;
   if (turn) {
@@ -66,8 +71,12 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   const game = assembleGame(settings.game, store, limits, log);
   const stopUpkeep = startUpkeep(store, game.lobbies, game.queues, log);
   const ice = iceSource(settings, relay, boundAddress);
-  const gateway = relayOnly ? undefined : new Gateway({ ...game, store, limits, quotas, log, ice, loopback });
+  const meter = new Meter();
+  game.lobbies.observe(lobbyNews(meter, log));
+  const gateway = relayOnly ? undefined : new Gateway({ ...game, store, limits, quotas, log, ice, loopback, meter });
   if (gateway) http.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
+  const monitor = new Monitor({ store, meter, gateway, relay });
+  routes.push(...healthRoutes(monitor));
   const url = `${relayOnly ? "http" : "ws"}://${hostAndPort(host, port)}`;
   log.info({ url, turnPort: relay?.port, loop: relay?.loop }, "listening");
   void game.operator.tell("serverStart", () => ({ url }));
@@ -84,8 +93,12 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   let stopped: Promise<void> | undefined;
   let drained: Promise<void> | undefined;
   const close = (): Promise<void> => (stopped ??= stop());
-  const drainAndClose = (): Promise<void> =>
-    (drained ??= drain(gateway, relay, limits.drainMs, closing.signal).then(close));
+  const drainAndClose = (): Promise<void> => {
+    if (!monitor.draining) log.info({ clients: monitor.counts().clients, deadlineMs: limits.drainMs }, "draining");
+    monitor.draining = true;
+    drained ??= drain(gateway, relay, limits.drainMs, closing.signal).then(close);
+    return drained;
+  };
   return { url, port, loopback, turn: relay && infoOf(relay), drain: drainAndClose, close };
 }
 

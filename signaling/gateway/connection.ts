@@ -1,7 +1,7 @@
 // The life of one connection: hello, then requests in order and forwarded traffic at once, then its end.
 import type { WebSocket } from "ws";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
-import type { WireError } from "../../src/protocol/messages.ts";
+import type { LinksMessage, WireError } from "../../src/protocol/messages.ts";
 import type { LeaveReason } from "../../src/protocol/views.ts";
 import { Serial } from "../serial.ts";
 import type { Context } from "./context.ts";
@@ -54,6 +54,7 @@ export class Connection {
     } else if (Array.isArray(message)) this.forward("packet", message[0], message[1], message[2]);
     else if (message.type === "signal") this.signal(message.lobby, message.seat, message.body);
     else if (message.type === "request") this.request(message.request, message.fields);
+    else if (message.type === "links") this.links(message);
     else if (message.type === "ping") this.ping();
     else if (message.type === "bye") this.finish("left", () => this.wire.close());
     else throw malformed("A connection takes only one hello.");
@@ -83,6 +84,15 @@ export class Connection {
     else this.defer(() => this.forward("signal", lobby, seat, body));
   }
 
+  private links(report: LinksMessage): void {
+    const { session } = this;
+    if (session?.wire !== this.wire || !session.rates.signal.take()) return;
+    const room = session.seats.rooms.get(report.lobby);
+    const seat = room?.seatOf(session);
+    if (!room?.lobby?.peerLinks || seat === undefined) return;
+    for (const ms of room.links.take(session, seat, room.lobby.members, report)) this.context.meter.wentDirect(ms);
+  }
+
   private ping(): void {
     const pong = (session: Session): void => {
       if (session.rates.request.take()) this.wire.send({ type: "pong" });
@@ -94,8 +104,15 @@ export class Connection {
 
   private request(request: number, fields: Record<string, unknown>): void {
     const { context, wire } = this;
-    const fail = (error: unknown) => wire.send({ type: "reply", request, error: this.explain(error) });
-    const reply = (result: unknown) => wire.send({ type: "reply", request, result });
+    const fail = (cause: unknown): void => {
+      const error = this.explain(cause);
+      context.meter.answered(fields.type, error.code);
+      wire.send({ type: "reply", request, error });
+    };
+    const reply = (result: unknown): void => {
+      wire.send({ type: "reply", request, result });
+      context.meter.answered(fields.type, "ok");
+    };
     const accepted = this.defer(async (session) => {
       try {
         if (!session.rates.request.take()) throw tooMany(`${context.limits.requestsPerSecond} requests a second`);
@@ -128,6 +145,7 @@ export class Connection {
   private refuse(cause: unknown): void {
     const error = this.explain(cause);
     this.context.log.info({ client: this.session?.id, code: error.code }, "refused a connection");
+    this.context.meter.refused(error.code);
     this.wire.refuse(error);
     this.finish("lost");
   }

@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import type { Game } from "../game.ts";
 import type { IceSource } from "../ice.ts";
 import type { ServerLimits } from "../limits.ts";
+import type { Meter } from "../monitoring/meter.ts";
 import type { AddressGuesses } from "../rates.ts";
 import type { Budget, Quotas } from "../relay/quotas.ts";
 import type { Store } from "../store/store.ts";
@@ -13,6 +14,7 @@ export interface Context extends Game {
   readonly store: Store;
   readonly limits: ServerLimits;
   readonly log: Logger;
+  readonly meter: Meter;
   readonly ice: IceSource;
   readonly quotas: Required<Quotas>;
   /** The bytes of link packets that all clients together may still send. */

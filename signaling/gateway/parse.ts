@@ -3,8 +3,14 @@ import { z } from "zod";
 import { decode } from "../../src/protocol/codec.ts";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
-import { type PacketMessage, PROTOCOL_VERSION, type SignalMessage } from "../../src/protocol/messages.ts";
+import {
+  type LinksMessage,
+  type PacketMessage,
+  PROTOCOL_VERSION,
+  type SignalMessage,
+} from "../../src/protocol/messages.ts";
 import { isMap } from "../lobby/data.ts";
+import { linksSchema } from "../monitoring/link-reports.ts";
 import { count, optional, parse, text, token } from "./fields.ts";
 import { readPacket } from "./packets.ts";
 
@@ -30,6 +36,7 @@ export type CheckedHello = z.output<typeof hello>;
 export type Frame =
   | PacketMessage
   | SignalMessage
+  | LinksMessage
   | CheckedHello
   | { type: "ping" }
   | { type: "bye" }
@@ -48,6 +55,8 @@ export function parseFrame(frame: Buffer): Frame {
       if (message.body.length > LIMITS.signalBytes) throw tooLarge("signal", LIMITS.signalBytes);
       return message;
     }
+    case "links":
+      return parse(linksSchema, value, "protocol_error");
     case "ping":
       return { type: "ping" };
     case "bye":

@@ -5,6 +5,7 @@ import type { ServerMessage } from "../../src/protocol/messages.ts";
 import type { LobbyView } from "../../src/protocol/views.ts";
 import { type Change, findMember, type Lobby } from "../lobby/state.ts";
 import { viewLobby } from "../lobby/view.ts";
+import { LinkReports } from "../monitoring/link-reports.ts";
 import type { Envelope, LobbyListener, Store } from "../store/store.ts";
 import type { Wire } from "./wire.ts";
 
@@ -23,12 +24,18 @@ export class Room implements LobbyListener {
   private readonly store: Store;
   /** Its latest state. */
   lobby: Lobby | undefined;
+  readonly links: LinkReports;
   private readonly occupants = new Map<number, Occupant>();
   private readonly seats = new Map<Occupant, number>();
 
   constructor(id: string, store: Store) {
     this.id = id;
     this.store = store;
+    this.links = new LinkReports(id, store);
+  }
+
+  get occupied(): boolean {
+    return this.occupants.size > 0;
   }
 
   /**
@@ -47,6 +54,7 @@ export class Room implements LobbyListener {
     const seat = this.seats.get(occupant);
     if (seat !== undefined && this.occupants.get(seat) === occupant) this.occupants.delete(seat);
     this.seats.delete(occupant);
+    this.links.forget(occupant);
   }
 
   seatOf(occupant: Occupant): number | undefined {
@@ -69,7 +77,8 @@ export class Room implements LobbyListener {
     const wire = this.occupants.get(to)?.wire;
     if (kind === "packet") wire?.sendPacket(this.id, from, body);
     else if (kind === "signal") wire?.sendOptional({ type: "signal", lobby: this.id, seat: from, body });
-    else if (this.lobby) wire?.probe(this.lobby.hostTimeoutMs * HOST_PROBE_SHARE);
+    else if (kind === "measure") this.links.measure(this.occupants.values());
+    else if (kind === "probe" && this.lobby) wire?.probe(this.lobby.hostTimeoutMs * HOST_PROBE_SHARE);
   }
 
   /** Has the host's connection tested, on whichever server it is. */
@@ -117,6 +126,10 @@ export class Rooms {
 
   constructor(store: Store) {
     this.store = store;
+  }
+
+  *all(): Iterable<Room> {
+    for (const { room } of this.entries.values()) yield room;
   }
 
   /** Nothing if there is no such lobby. Each room that is returned must be released once. */

@@ -97,6 +97,7 @@ export class Session implements Occupant, SessionHolder {
   maySend(bytes: number): boolean {
     const now = performance.now();
     if (!this.bandwidth.hasRoom(now) || !this.context.bandwidth.hasRoom(now)) return false;
+    this.context.meter.webSocketBytes += bytes;
     this.bandwidth.spend(bytes);
     this.context.bandwidth.spend(bytes);
     return true;

@@ -45,9 +45,12 @@ export interface SessionHolder {
   displaced(): void;
 }
 
-/** A signal or a link packet on its way between two seats, or a request to test the connection of the seat `to`. */
+/**
+ * A signal or a link packet on its way between two seats, or a request to test the connection of the seat `to`.
+ * `measure` asks every member about its links, and `figures` is the answer of the seat `from`.
+ */
 export interface Envelope {
-  kind: "signal" | "packet" | "probe";
+  kind: "signal" | "packet" | "probe" | "measure" | "figures";
   from: number;
   to: number;
   body: Uint8Array;

@@ -187,6 +187,7 @@ export class PeerlaneClient implements Client {
     else if (message.type === "signal") this.#lobbies.get(message.lobby)?.onSignal(message.seat, message.body);
     else if (message.type === "update") this.#lobbies.get(message.lobby)?.onUpdate(message.revision, message.events);
     else if (message.type === "view") this.#lobbies.get(message.lobby.id)?.onView(message.lobby);
+    else if (message.type === "measure") this.#lobbies.get(message.lobby)?.onMeasure();
     else if (message.type === "invitation") this.#events.emit("invitation", this.#invitation(message.invitation));
     else if (message.type === "reply" && !this.context.requests.onReply(message)) {
       const view = (message.result as { lobby?: LobbyView } | null | undefined)?.lobby;

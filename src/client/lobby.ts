@@ -152,6 +152,10 @@ export class ClientLobby extends LobbyCommands implements Lobby {
     this.#mesh.atSeat(seat)?.onSignal(bytes);
   }
 
+  onMeasure(): void {
+    this.#mesh.report(true);
+  }
+
   onUpdate(revision: number, events: LobbyEvent[]): void {
     if (revision <= this.revision) return;
     this.revision = revision;
@@ -163,6 +167,7 @@ export class ClientLobby extends LobbyCommands implements Lobby {
     const seats = new Map([...this.members.keys()].map((id) => [id, this.#mesh.view(id)?.seat ?? 0]));
     this.revision = view.revision;
     this.#migration.onResumed();
+    this.#mesh.reportAgain();
     this.#apply(eventsBetween(seats, view));
   }
 

@@ -25,6 +25,9 @@ const NO_LINK: LinkStats = {
   chunksResent: 0,
 };
 
+/** Changes of route are gathered for this long, so that the hub of a filling star sends few reports. */
+const REPORT_DELAY_MS = 1000;
+
 export class Mesh {
   readonly switchboard: Switchboard;
   readonly me: MemberView;
@@ -35,6 +38,10 @@ export class Mesh {
   readonly #context: PeerContext;
   readonly #byId = new Map<string, Peer>();
   readonly #bySeat = new Map<number, Peer>();
+  readonly #directMs: number[] = [];
+  /** The routes that the server has. */
+  #reported = "";
+  #reportTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     client: ClientContext,
@@ -46,7 +53,15 @@ export class Mesh {
     this.switchboard = switchboard;
     this.me = me;
     this.#peerLinks = peerLinks;
-    this.#context = { client, lobbyId, me, switchboard, onRoute: (peer) => onRoute(peer.id, peer.route) };
+    const routeChanged = (peer: Peer): void => {
+      if (peer.route === "direct" && peer.dialedAt) {
+        this.#directMs.push(performance.now() - peer.dialedAt);
+        peer.dialedAt = 0;
+      }
+      this.#reportSoon();
+      onRoute(peer.id, peer.route);
+    };
+    this.#context = { client, lobbyId, me, switchboard, onRoute: routeChanged };
     const sink = switchboard.sink(me.id, () => {});
     switchboard.attach(me.id, new LocalOutlet(sink, () => switchboard.onProgress()));
   }
@@ -71,6 +86,7 @@ export class Mesh {
     this.#byId.set(peer.id, peer);
     this.#bySeat.set(peer.seat, peer);
     this.switchboard.attach(peer.id, peer);
+    this.#reportSoon();
   }
 
   remove(id: string): void {
@@ -82,6 +98,7 @@ export class Mesh {
     this.seats.delete(seat);
     peer?.close();
     this.switchboard.detach(id);
+    this.#reportSoon();
   }
 
   view(id: string): MemberView | undefined {
@@ -92,6 +109,35 @@ export class Mesh {
   linkOnlyTo(hubs: readonly (number | undefined)[]): void {
     const amHub = hubs.includes(this.me.seat);
     for (const peer of this.peers) peer.setLinked(amHub || hubs.includes(peer.seat));
+    this.#reportSoon();
+  }
+
+  /** Tells the server the routes of the links in use, if they have changed or it has `asked` for their figures. */
+  report(asked?: boolean): void {
+    const peers = [...this.peers].filter((peer) => peer.linked);
+    const routes = peers.map((peer) => peer.route[0]).join("");
+    if (!asked && routes === this.#reported && this.#directMs.length === 0) return;
+    this.#reported = routes;
+    this.#context.client.session.send({
+      type: "links",
+      lobby: this.#context.lobbyId,
+      routes,
+      directMs: this.#directMs.splice(0, peers.length),
+      figures: asked ? peers.map(({ seat, stats }) => [seat, stats.rttMs, stats.loss]) : undefined,
+    });
+  }
+
+  /** After a resume, which may be on a server that has heard nothing yet. */
+  reportAgain(): void {
+    this.#reported = "?";
+    this.#reportSoon();
+  }
+
+  #reportSoon(): void {
+    this.#reportTimer ??= setTimeout(() => {
+      this.#reportTimer = undefined;
+      this.report();
+    }, REPORT_DELAY_MS);
   }
 
   stats(id: string): LinkStats {
@@ -123,5 +169,6 @@ export class Mesh {
   close(): void {
     this.switchboard.closing = true;
     for (const id of [...this.#byId.keys(), this.me.id]) this.remove(id);
+    clearTimeout(this.#reportTimer);
   }
 }

@@ -30,6 +30,8 @@ export class Peer implements Outlet {
   progressAt = 0;
   /** False in a star, unless one of the two is its hub: no WebRTC, and no probing while idle. */
   linked = true;
+  /** When WebRTC was last asked for on this link; 0 once it has been direct. */
+  dialedAt = performance.now();
   readonly #context: PeerContext;
   readonly #link: Link;
   readonly #chooser: PathChooser;
@@ -119,6 +121,7 @@ export class Peer implements Outlet {
   setLinked(linked: boolean): void {
     if (linked === this.linked) return;
     this.linked = this.#chooser.probeIdleWebSocket = linked;
+    this.dialedAt &&= performance.now();
     this.#dialer.setWanted(linked);
     this.#alarm.soon();
   }

@@ -73,7 +73,20 @@ export interface SignalMessage {
   body: Uint8Array;
 }
 
+/** A member's account of its links, for the server's monitoring. */
+export interface LinksMessage {
+  type: "links";
+  lobby: string;
+  /** The first letter of each link's route. */
+  routes: string;
+  /** How long it took, for each link that has first become direct since the last message. */
+  directMs?: number[];
+  /** In answer to `measure`, in the order of `routes`. */
+  figures?: [seat: number, rttMs: number, loss: number][];
+}
+
 export type ClientMessage =
+  | LinksMessage
   | Hello
   | Request
   | SignalMessage
@@ -97,4 +110,6 @@ export type ServerMessage =
   /** The server is draining: resume on another, and then rebuild relayed connections. */
   | { type: "move" }
   | { type: "invitation"; invitation: InvitationView }
+  /** Asks for a `links` message with figures. */
+  | { type: "measure"; lobby: string }
   | { type: "pong" };

@@ -1,0 +1,21 @@
+// Logs and counts the turning points in the life of each lobby, on the server that made the change.
+import type { Logger } from "pino";
+import type { Observer } from "../lobbies.ts";
+import type { Meter } from "./meter.ts";
+
+/** Only ids are logged: a code lets its reader in, and names and data are the players' own. */
+export function lobbyNews(meter: Meter, log: Logger): Observer {
+  return (before, { id: lobby, host, members, topology }, events) => {
+    if (!before) return log.info({ lobby, topology }, "lobby created");
+    for (const event of events) {
+      if (event.type === "join") log.debug({ lobby, client: event.member.id }, "member joined");
+      if (event.type === "leave") log.debug({ lobby, client: event.id, reason: event.reason }, "member left");
+    }
+    if (members.length === 0) {
+      if (before.members.length > 0) log.info({ lobby }, "lobby emptied");
+    } else if (before.members.length > 0 && host.seat !== before.host.seat) {
+      meter.migrations++;
+      log.info({ lobby, from: before.host.id, to: host.id, term: host.term }, "host changed");
+    }
+  };
+}
