@@ -3,9 +3,12 @@ import type { Logger } from "pino";
 import type { Observer } from "../lobbies.ts";
 import type { Meter } from "./meter.ts";
 
-/** Only ids are logged: a code lets its reader in, and names and data are the players' own. */
+/** A lobby's whole id lets its reader in, as its code does. This much tells lobbies apart and leaves 48 bits unknown. */
+const LOGGED_ID_LENGTH = 8;
+
 export function lobbyNews(meter: Meter, log: Logger): Observer {
-  return (before, { id: lobby, host, members, topology }, events) => {
+  return (before, { id, host, members, topology }, events) => {
+    const lobby = id.slice(0, LOGGED_ID_LENGTH);
     if (!before) return log.info({ lobby, topology }, "lobby created");
     for (const event of events) {
       if (event.type === "join") log.debug({ lobby, client: event.member.id }, "member joined");
