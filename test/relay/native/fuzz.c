@@ -41,13 +41,15 @@ static void check(Route route, Bytes block, Time now) {
 }
 
 // A block with exactly the room that routing may use, so that a step outside it is caught.
-static void datagram(uint16_t port, Time now) {
-  Endpoint from = next_endpoint();
+// With a `sender`, it comes from that client and starts as ChannelData, which chance alone seldom arranges.
+static void datagram(uint16_t port, const Allocation *sender, Time now) {
+  Endpoint from = sender ? sender->client : next_endpoint();
   size_t length = next(), left = (size_t)(input_end - input);
   if (length == UINT8_MAX || length > left) length = left;
   Bytes block = {malloc(HEADROOM + length + TAILROOM), HEADROOM + length + TAILROOM};
   Bytes bytes = {memcpy(block.data + HEADROOM, input, length), length};
   input += length;
+  if (sender && length >= 4) memcpy(bytes.data, (uint8_t[]){0x40, bytes.data[1] % FEW, 0}, 3);
   uint64_t random = 1;
   Route route = port ? route_from_peer(&table, port, &from, bytes, now, &random)
                      : route_from_client(&table, &from, bytes, now, &random);
@@ -87,7 +89,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Time now = {ms, ms * 1000000};
     if (kind < 4) grant(kind, port, now);
     else if (kind == 4) ms += next();
-    else datagram(kind == 5 ? port : 0, now);
+    else datagram(kind == 5 ? port : 0, kind == 7 ? table.by_port[port] : NULL, now);
   }
 
   for (uint16_t i = 0; i < FEW; i++) {

@@ -44,9 +44,8 @@ describeNative("under libFuzzer", ["clang", "libclang-rt-dev"], () => {
     await run("clang", [...CHECKED, "-fsanitize=fuzzer", "-Inative", ...sources, "-o", fuzzer]);
     const length = seconds ? [`-max_total_time=${seconds}`] : ["-seed=8656", "-runs=200000"];
     const { stderr } = await run(fuzzer, [...length, "-max_len=2048", "-print_coverage=1"], { cwd: directory });
-    if (seconds) console.log(stderr.match(/^(Done|\w*COVERED_FUNC).*/gm).join("\n"));
-    for (const name of ["wrap_channel_data", "wrap_data_indication"]) {
-      expect(stderr).toMatch(new RegExp(`^COVERED_FUNC.* ${name} `, "m"));
-    }
+    if (seconds) console.log(stderr.match(/^Done.*/m)[0]);
+    expect(stderr).toMatch(/^COVERED_FUNC.* route_from_client /m);
+    expect(stderr.match(/^UNCOVERED_FUNC.*/gm)).toBeNull();
   });
 });
