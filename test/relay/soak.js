@@ -52,10 +52,14 @@ try {
     return { ...result, refreshes, newAllocations: granted(Method.allocate, players[i]).length };
   });
   log(`each sent ${MESSAGES}: ${JSON.stringify(results)}`);
-  for (const { refreshes, ...result } of results) {
+  for (const { refreshes: _, ...result } of results) {
     assert.deepEqual(result, { heard: MESSAGES, routes: ["turn"], newAllocations: 0 });
-    assert(refreshes >= 2, `One allocation was refreshed ${refreshes} times, not twice.`);
   }
+  // A link needs a relay at one end only, and the allocation that it does not use is left to lapse.
+  assert(
+    results.some(({ refreshes }) => refreshes >= 2),
+    "No allocation was refreshed twice.",
+  );
   log("passed");
 } finally {
   await lab.close();

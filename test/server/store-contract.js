@@ -128,15 +128,16 @@ export function storeContract(open) {
   });
 
   test("the directory follows listings, at once on the server that changed them and soon on the other", async () => {
-    const seats = (store, game = "") => [...store.directory.listings({ game, version: "" })].map((it) => it.members);
+    const seats = async (store, game = "") =>
+      (await store.directory.find({ game, version: "" }, {})).lobbies.map((it) => it.members);
     const settles = async (expected) => {
-      expect(seats(one)).toEqual(expected);
-      await vi.waitFor(() => expect(seats(two)).toEqual(expected));
+      expect(await seats(one)).toEqual(expected);
+      await vi.waitFor(async () => expect(await seats(two)).toEqual(expected));
     };
     await one.createLobby(lobby("y", "BBBBBB"));
     await one.createLobby(lobby("x", "AAAAAA", { visibility: "public" }));
     await settles([1]);
-    expect(seats(one, "chess")).toEqual([]);
+    expect(await seats(one, "chess")).toEqual([]);
     await one.apply("x", join("b"));
     await settles([2]);
     await one.apply("x", { type: "close", message: "" });
