@@ -34,6 +34,13 @@ export type { WaitOptions } from "./sockets/wait.ts";
 const browser: Platform = {
   openSocket: (url) => new WebSocket(url) as PlatformSocket,
   timeStun,
+  watchPage({ woke, closing }) {
+    const watching = new AbortController();
+    // A worker has no page, and gets `online` alone. The page's `visibilitychange` bubbles up to the window.
+    for (const event of ["online", "visibilitychange"]) globalThis.addEventListener?.(event, woke, watching);
+    globalThis.addEventListener?.("pagehide", closing, watching);
+    return () => watching.abort();
+  },
   async loadEngine() {
     if (typeof RTCPeerConnection === "function") return browserEngine;
     console.warn("peerlane: WebRTC is not available here, so all game data goes through the server.");

@@ -1,8 +1,9 @@
 // A client: one session with the server, and the lobbies entered through it.
-import PQueue from "p-queue";
+
 import type { RtcEngine } from "../paths/engine.ts";
 import { type SimulatedNetwork, Simulator } from "../paths/simulator.ts";
-import type { PeerlaneError } from "../protocol/errors.ts";
+import { Turnstile } from "../paths/turnstile.ts";
+import { PeerlaneError } from "../protocol/errors.ts";
 import type { Hello, ServerMessage, Welcome } from "../protocol/messages.ts";
 import type { LobbyQuery } from "../protocol/options.ts";
 import type { Requests } from "../protocol/requests.ts";
@@ -36,6 +37,7 @@ export class PeerlaneClient implements Client {
   readonly #events = new Emitter<ClientEvents>();
   readonly #regions: Regions;
   #closing: Promise<void> | undefined;
+  #unwatch: (() => void) | undefined;
 
   constructor(platform: Platform, urls: URL[], hello: Hello, regions: Regions, freshToken: TokenSource | undefined) {
     this.#regions = regions;
@@ -45,7 +47,7 @@ export class PeerlaneClient implements Client {
       state: (state, error) => this.#onState(state, error),
     });
     const requests = new ServerRequests(session, freshToken);
-    const handshakes = new PQueue({ concurrency: PARALLEL_HANDSHAKES });
+    const handshakes = new Turnstile(PARALLEL_HANDSHAKES);
     this.context = {
       session,
       requests,
@@ -59,6 +61,16 @@ export class PeerlaneClient implements Client {
           : undefined,
       join: (lobby, options) => this.joinLobby(lobby, options),
     };
+  }
+
+  /** Follows the page's life until the client is closed. */
+  watchPage({ watchPage }: Platform): void {
+    this.#unwatch = watchPage?.({
+      woke: () => this.context.session.wake(),
+      // No later code will run, so there is no delivering anything first.
+      closing: () =>
+        this.#shutDown(new PeerlaneError("closed", "The page was closed or left. Connect again if it returns.")),
+    });
   }
 
   get id(): string {
@@ -127,12 +139,9 @@ export class PeerlaneClient implements Client {
   }
 
   close(options?: WaitOptions): Promise<void> {
-    this.#closing ??= Promise.all([...this.#lobbies.values()].map((lobby) => lobby.leave(options))).then(() => {
-      this.context.session.close();
-      this.context.simulator.close();
-      this.#regions.set();
-      for (const lobby of this.#lobbies.values()) lobby.close();
-    });
+    this.#closing ??= Promise.all([...this.#lobbies.values()].map((lobby) => lobby.leave(options))).then(() =>
+      this.#shutDown(),
+    );
     return this.#closing;
   }
 
@@ -155,6 +164,13 @@ export class PeerlaneClient implements Client {
       accept: (options) => this.joinLobby(lobby, options),
       decline: (options = {}) => this.context.requests.ask("decline", { lobby }, options, () => {}),
     };
+  }
+
+  #shutDown(error?: PeerlaneError): void {
+    this.#unwatch?.();
+    this.context.session.close();
+    this.context.simulator.close();
+    for (const lobby of this.#lobbies.values()) lobby.close(error);
   }
 
   #enter({ lobby: view, ice }: Requests["join"]["result"]): Lobby {

@@ -35,5 +35,6 @@ export async function connectOn(
     throw error;
   }
   regions.set(session.welcome.regions);
+  client.watchPage(platform);
   return client;
 }

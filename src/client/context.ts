@@ -1,7 +1,8 @@
 // What the lobbies of one client share.
-import type PQueue from "p-queue";
+
 import type { RtcEngine } from "../paths/engine.ts";
 import type { Simulator } from "../paths/simulator.ts";
+import type { Turnstile } from "../paths/turnstile.ts";
 import type { Latencies } from "../protocol/requests.ts";
 import type { IceCredentials } from "./ice.ts";
 import type { Lobby } from "./lobby-types.ts";
@@ -16,7 +17,7 @@ export interface ClientContext {
   readonly simulator: Simulator;
   readonly engine: RtcEngine | undefined;
   /** Bounds the WebRTC handshakes that run at once. */
-  readonly handshakes: PQueue;
+  readonly handshakes: Turnstile;
   /** The round trips to the server's regions, once they are known. */
   latencies(): Latencies | undefined;
   join(lobby: string, options: JoinLobbyOptions & { party?: string }): Promise<Lobby>;

@@ -15,6 +15,8 @@ export interface PlatformSocket {
 }
 
 export interface Platform {
+  /** Reports what happens to the page, until the returned function is called. */
+  watchPage?(events: { woke(): void; closing(): void }): () => void;
   openSocket(url: string): PlatformSocket;
   /** A `StunTimer` that sends from `bindAddress`, where the platform lets it choose. */
   timeStun(url: string, signal: AbortSignal, bindAddress: string | undefined): Promise<number>;

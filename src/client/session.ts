@@ -41,6 +41,7 @@ export class Session {
   #connection: Connection | undefined;
   #rttMs = 0;
   #resuming = false;
+  #pause: AbortController | undefined;
   #moving = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #pingedAt = -Infinity;
@@ -87,6 +88,12 @@ export class Session {
       // If it was this process that stood still, the pong is waiting to be read.
       this.#after(20, () => (this.heardAt < now ? void this.#resume() : this.#watch()));
     });
+  }
+
+  /** The network or the page has come back, so there is no point in waiting out a pause. */
+  wake(): void {
+    this.#pause?.abort();
+    this.check();
   }
 
   close(): void {
@@ -172,9 +179,11 @@ export class Session {
         else {
           if (!this.#moving) this.#enter("reconnecting");
           // Every address gets its try before the waits grow.
+          if (signal.aborted) break;
+          this.#pause = new AbortController();
           await pause(
             Math.min(FIRST_RETRY_MS * 2 ** (round / this.#urls.length), MAX_RETRY_MS) * (0.5 + Math.random() / 2),
-            signal,
+            this.#pause.signal,
           );
         }
       }
@@ -188,6 +197,7 @@ export class Session {
     this.error = error;
     clearTimeout(this.#timer);
     this.#ended.abort();
+    this.#pause?.abort();
     this.#connection?.close();
     this.#connection = undefined;
     this.#enter("closed");
@@ -211,7 +221,7 @@ function pause(ms: number, signal: AbortSignal): Promise<void> {
       signal.removeEventListener("abort", done);
       resolve();
     };
-    const timer = setTimeout(done, signal.aborted ? 0 : ms);
+    const timer = setTimeout(done, ms);
     signal.addEventListener("abort", done);
   });
 }

@@ -1,11 +1,12 @@
 // Keeps a WebRTC connection to one member: makes the first, replaces a dead one, and while relayed tries for direct.
 // Engines cannot all restart ICE, so each try is a new connection. Only one side of a pair ever offers.
-import type PQueue from "p-queue";
+
 import type { IceServer } from "../protocol/messages.ts";
 import { Attempt, type AttemptEvents } from "./attempt.ts";
 import type { RtcEngine } from "./engine.ts";
 import type { Path, Route } from "./path.ts";
 import type { Signal } from "./signals.ts";
+import type { Turnstile } from "./turnstile.ts";
 
 const ANSWER_TIMEOUT_MS = 3000;
 const ATTEMPT_TIMEOUT_MS = 12_000;
@@ -34,7 +35,7 @@ export interface DialerOptions {
   /** Neither hides its address. */
   directPossible: boolean;
   iceServers(): Promise<IceServer[]>;
-  handshakes: PQueue;
+  handshakes: Turnstile;
 }
 
 export class Dialer {
@@ -152,7 +153,7 @@ export class Dialer {
       this.#tries[goal]++;
       await this.#turnOf(this.#start(engine, this.#number + 1, goal === "improve", !this.#avoidSrtp));
     };
-    const timer = setTimeout(() => void handshakes.add(offer), waitMs * (0.75 + Math.random() / 2));
+    const timer = setTimeout(() => handshakes.add(offer), waitMs * (0.75 + Math.random() / 2));
     scheduled.signal.addEventListener("abort", () => clearTimeout(timer));
   }
 

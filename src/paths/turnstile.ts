@@ -1,0 +1,25 @@
+// Bounds the WebRTC handshakes that run at once. p-queue would do, at 7% of the browser build.
+
+export class Turnstile {
+  readonly #waiting: (() => Promise<void>)[] = [];
+  #free: number;
+
+  constructor(atOnce: number) {
+    this.#free = atOnce;
+  }
+
+  add(task: () => Promise<void>): void {
+    this.#waiting.push(task);
+    this.#next();
+  }
+
+  #next(): void {
+    const task = this.#free > 0 && this.#waiting.shift();
+    if (!task) return;
+    this.#free--;
+    void task().finally(() => {
+      this.#free++;
+      this.#next();
+    });
+  }
+}
