@@ -15,6 +15,8 @@ function run(command) {
 if (!existsSync("node_modules/typescript")) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
 run("npm exec --no -- tsc");
 if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
+// Imported late, since its dependency may only just have been installed.
+await (await import("./bundle.js")).bundle();
 
 if (process.platform === "linux") {
   const { binaryPath } = await import("../dist/signaling/relay/native-binary.js");

@@ -1,0 +1,70 @@
+// The menu: connects, lists the open games, and enters one. The address's #CODE is the invite link.
+import { $, element, showingErrors, simulateFromSliders, toast } from "./page.js";
+import { connect } from "./peerlane.js";
+import { showRoom } from "./room.js";
+
+const NAMES = ["Comet", "Nova", "Quasar", "Pulsar", "Nebula", "Orbit", "Meteor", "Zenith"];
+const ROUND_SECONDS = Number(new URLSearchParams(location.search).get("seconds")) || 60;
+
+$("name").value = sessionStorage.name ?? NAMES[Math.floor(Math.random() * NAMES.length)];
+
+let session;
+let entering = false;
+
+/** The client, made anew if the name has changed or the last one was away for too long. */
+async function signIn() {
+  const name = $("name").value.trim() || "Player";
+  sessionStorage.name = name;
+  const known = await session?.connecting.catch(() => undefined);
+  if (known && known.connection !== "closed" && session.name === name) return known;
+  known?.close();
+  session = { name, connecting: connect(new URL(".", location.href), { game: "starsweep", name }) };
+  return session.connecting;
+}
+
+async function enter(getLobby) {
+  if (entering) return;
+  entering = true;
+  let error;
+  try {
+    const client = await signIn();
+    const lobby = await getLobby(client);
+    history.replaceState(null, "", `#${lobby.code}`);
+    simulateFromSliders(client);
+    document.body.dataset.screen = "room";
+    error = await showRoom(client, lobby);
+  } finally {
+    entering = false;
+    document.body.dataset.screen = "menu";
+  }
+  // After a long sleep or a spell offline the seat is gone, but the game may still be on.
+  if (error?.code === "session_expired") return followLink();
+  history.replaceState(null, "", location.pathname + location.search);
+  if (error) toast(error.message);
+}
+
+const join = (code) => enter((client) => client.joinLobby(code));
+const followLink = showingErrors(() => location.hash.length > 1 && join(location.hash.slice(1)));
+
+async function listGames() {
+  if (entering || document.hidden || document.activeElement === $("name")) return;
+  const { lobbies } = await (await signIn()).findLobbies({ freeSlots: 1, order: "newest", limit: 6 });
+  const rows = lobbies.map(({ id, data, members, maxMembers, phase }) => {
+    const state = `${members}/${maxMembers} · ${phase === "playing" ? "playing" : "waiting"}`;
+    const row = element("button", "game", element("span", "", String(data.title)), element("small", "", state));
+    row.onclick = showingErrors(() => join(id));
+    return row;
+  });
+  const list = element("div", "", ...(rows.length > 0 ? rows : [element("p", "quiet", "None yet. Start one.")]));
+  if (!list.isEqualNode($("games").firstChild)) $("games").replaceChildren(list);
+}
+
+$("create").onclick = showingErrors(() => {
+  const data = { title: `${$("name").value}'s game`, seconds: ROUND_SECONDS };
+  return enter((client) => client.createLobby({ visibility: "public", maxMembers: 8, data }));
+});
+$("join").onsubmit = showingErrors(() => join($("code").value));
+addEventListener("hashchange", followLink);
+addEventListener("pageshow", followLink);
+setInterval(() => listGames().catch(() => {}), 1500);
+if (!location.hash) showingErrors(listGames)();
