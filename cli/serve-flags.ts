@@ -3,9 +3,10 @@ import { readFileSync } from "node:fs";
 import { InvalidArgumentError, type Option } from "commander";
 import type { ServerOptions, TurnOptions, TurnServerOptions } from "../signaling/index.ts";
 import { PeerlaneError } from "../src/node.ts";
+import { count, type DoorFlags, doorFlags, doorOptions } from "./door-flags.ts";
 import { flag, jsonFlag, list, portFrom } from "./flags.ts";
 
-export interface ServeFlags {
+export interface ServeFlags extends DoorFlags {
   config?: string;
   host?: string;
   port?: number;
@@ -43,6 +44,7 @@ export function serveFlags(): Option[] {
     flag("--host <address>", "the address to listen on; 0.0.0.0 lets others in (default: 127.0.0.1)"),
     flag("--port <port>", "the TCP port for HTTP and WebSocket (default: 8787)").argParser(portFrom(0)),
     flag("--public-address <ip>", "the address at which players reach this machine"),
+    ...doorFlags(),
     flag("--turn-port <port>", "the UDP port for STUN and TURN (default: 3478)").argParser(portFrom(0)),
     flag("--redis <url>", "act as one server with all the others that use this Redis"),
     flag("--turn-secret <secret>", "the shared secret for TURN credentials (default: random)"),
@@ -82,6 +84,7 @@ export function serverOptions(flags: ServeFlags, config: ServerOptions = {}): Se
   );
   const off = flags.turnOff ?? (config.turn === false && !wanted);
   return overlay(config, {
+    ...doorOptions(flags),
     host: flags.host,
     port: flags.port,
     publicAddress: flags.publicAddress,
@@ -168,11 +171,6 @@ function portRange(text: string): [number, number] {
   const [first, last] = /^(\d+)-(\d+)$/.exec(text)?.slice(1).map(portFrom(1)) ?? [];
   if (first && last && first <= last) return [first, last];
   throw new InvalidArgumentError("Give the first and the last port, such as 49152-65535.");
-}
-
-function count(text: string): number {
-  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
 function quota(text: string): number {

@@ -1,8 +1,10 @@
 // The TCP port: opening it, and the plain HTTP routes on it.
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { PeerlaneError } from "../src/protocol/errors.ts";
+import { limitSockets } from "./gateway/door.ts";
 import { SPARE_CONNECTIONS } from "./limits.ts";
 import type { Settings } from "./options.ts";
+import { createWebServer } from "./tls.ts";
 
 /** Thousands of clients may come back at once after an outage; the kernel lowers this to its own maximum. */
 const ACCEPT_BACKLOG = 4096;
@@ -17,13 +19,15 @@ export type HttpRoute = (request: IncomingMessage, response: ServerResponse, pat
 
 /** `routes` are tried in order, and may be added to later. What none takes goes to the `onRequest` option. */
 export async function listen(settings: Settings, routes: HttpRoute[]): Promise<Server> {
-  const { host, port, limits, log } = settings;
-  const server = createServer(
+  const { host, port, limits, log, door } = settings;
+  const server = await createWebServer(
+    settings,
     { headersTimeout: limits.helloMs, requestTimeout: limits.helloMs, connectionsCheckingInterval: limits.heartbeatMs },
     (request, response) => respond(request, response, routes, settings),
   );
   server.timeout = limits.helloMs;
-  server.maxConnections = limits.clients + SPARE_CONNECTIONS;
+  server.maxConnections = limits.clients + door.loginQueue.length + SPARE_CONNECTIONS;
+  limitSockets(server, door, limits);
   await new Promise<void>((resolve, reject) => {
     server.once("error", (error) => reject(explainListenError(error, host, port)));
     server.listen({ host, port, backlog: ACCEPT_BACKLOG }, resolve);

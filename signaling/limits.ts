@@ -14,6 +14,12 @@ export interface ServerLimits {
   clients: number;
   /** Lobbies that one client is in at once. */
   lobbiesPerClient: number;
+  /** Lobbies of all the clients on this server that are signed in as one player, added up. */
+  lobbiesPerPlayer: number;
+  /** Connections from one IPv4 address or IPv6 /64, and again its places in the login queue. Not for loopback. */
+  connectionsPerAddress: number;
+  /** Seconds in which a client sends over twice its rates, after which it is cut off. */
+  floodSeconds: number;
   /** Requests of one connection that wait for their reply. */
   pendingRequests: number;
   /** Requests and pings from one client. Ten seconds' worth may come at once. */
@@ -47,6 +53,10 @@ export const DEFAULT_LIMITS: Readonly<ServerLimits> = {
   drainMs: 10_000,
   clients: 50_000,
   lobbiesPerClient: 16,
+  lobbiesPerPlayer: 32,
+  // A large LAN party, or a mobile carrier's NAT, is one address.
+  connectionsPerAddress: 2000,
+  floodSeconds: 5,
   pendingRequests: 256,
   requestsPerSecond: 200,
   signalsPerSecond: 500,
@@ -74,5 +84,7 @@ export const MAX_ICE_SERVERS = 16;
 export const TRACKED_ADDRESSES = 50_000;
 /** TCP connections beyond `clients`, so that a full server can still say that it is full, and take resumes. */
 export const SPARE_CONNECTIONS = 1024;
+/** What a client may send between its hello and the welcome, all of which is held until then. */
+export const EARLY_BYTES = 64 * 1024;
 /** Random codes tried for a new lobby before giving up. */
 export const CODE_ATTEMPTS = 16;

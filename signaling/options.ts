@@ -6,6 +6,7 @@ import { type Logger, pino } from "pino";
 import { z } from "zod";
 import { PeerlaneError } from "../src/protocol/errors.ts";
 import { LIMITS } from "../src/protocol/limits.ts";
+import { DOOR_OPTIONS, type DoorOptions, type DoorSettings, resolveDoor } from "./gateway/door-options.ts";
 import type { RequestHandler } from "./http.ts";
 import type { TurnServer } from "./ice.ts";
 import type { IceServersFunction } from "./ice-function.ts";
@@ -24,7 +25,7 @@ import {
 const LOG_LEVELS = ["silent", "fatal", "error", "warn", "info", "debug", "trace"] as const;
 
 /** Options of `createServer`. */
-export interface ServerOptions extends GameOptions {
+export interface ServerOptions extends GameOptions, DoorOptions {
   /** The address to listen on. Default `"127.0.0.1"`; `"0.0.0.0"` lets other machines in. */
   host?: string;
   /** TCP port for HTTP and WebSocket; 0 picks a free one. Default 8787. */
@@ -62,6 +63,7 @@ interface RelaySettings extends Omit<TurnOptions, "credentialTtlMs"> {
 
 export interface Settings {
   game: GameOptions;
+  door: DoorSettings;
   redis: string | undefined;
   host: string;
   port: number;
@@ -82,6 +84,7 @@ const DEFAULT_CREDENTIAL_TTL_MS = 60 * 60 * 1000;
 const schema = z.strictObject(
   {
     ...GAME_OPTIONS,
+    ...DOOR_OPTIONS,
     redis: z.url({ protocol: /^rediss?$/, error: "must be a URL such as redis://127.0.0.1:6379" }).optional(),
     host: text("must be an address of this machine without a port, such as 127.0.0.1 or 0.0.0.0", isHost).optional(),
     port,
@@ -115,6 +118,7 @@ export function resolveOptions(options: ServerOptions): Settings {
     throw invalid('With "relayOnly" no client connects here. Give regions and other TURN servers to the main server.');
   }
   const overrides = Object.entries(limits).filter(([, value]) => value !== undefined);
+  const allLimits: ServerLimits = { ...DEFAULT_LIMITS, ...Object.fromEntries(overrides) };
   const usual = (number: number) => (port === 0 ? 0 : number);
   const settings: Settings = {
     game: options,
@@ -142,7 +146,8 @@ export function resolveOptions(options: ServerOptions): Settings {
     iceServers,
     onRequest: parsed.data.onRequest,
     quotas: boundsFor(quotas),
-    limits: { ...DEFAULT_LIMITS, ...Object.fromEntries(overrides) },
+    limits: allLimits,
+    door: resolveDoor(options, allLimits),
     log: logger ?? pino({ level: logLevel ?? "silent" }, { write: (line) => void process.stderr.write(line) }),
   };
   checkRegions(settings);

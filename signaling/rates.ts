@@ -64,7 +64,7 @@ export class AddressGuesses {
 }
 
 /** One IPv6 subscriber has a whole /64 to choose addresses from. */
-function network(address: string): string {
+export function network(address: string): string {
   if (!ipaddr.isValid(address)) return address;
   return ipaddr.process(address).toByteArray().slice(0, 8).join(".");
 }

@@ -32,7 +32,7 @@ export interface TurnInfo {
 
 /** A running server. */
 export interface Server {
-  /** `ws://host:port`, with the host as it was given and the port that was opened. `http://` with `relayOnly`. */
+  /** `ws://host:port` (`wss://` with `tls`), with the host as it was given and the port that was opened. `http://` with `relayOnly`. */
   readonly url: string;
   /** The TCP port for HTTP and WebSocket. */
   readonly port: number;
@@ -51,7 +51,7 @@ export interface Server {
 
 /** The server closes `store` when it is closed itself. */
 export async function startServer(settings: Settings, store: Store): Promise<Server> {
-  const { host, publicAddress, turn, quotas, limits, log, relayOnly } = settings;
+  const { host, publicAddress, turn, quotas, limits, log, relayOnly, door } = settings;
   let relay: Relay | undefined;
   const routes: HttpRoute[] = [];
   const http = await listen(settings, routes);
@@ -73,11 +73,13 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   const ice = iceSource(settings, relay, boundAddress);
   const meter = new Meter();
   game.lobbies.observe(lobbyNews(meter, log));
-  const gateway = relayOnly ? undefined : new Gateway({ ...game, store, limits, quotas, log, ice, loopback, meter });
+  const gateway = relayOnly
+    ? undefined
+    : new Gateway({ ...game, store, limits, quotas, log, ice, loopback, meter, door });
   if (gateway) http.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
   const monitor = new Monitor({ store, meter, gateway, relay });
   routes.push(...healthRoutes(monitor));
-  const url = `${relayOnly ? "http" : "ws"}://${hostAndPort(host, port)}`;
+  const url = `${relayOnly ? "http" : "ws"}${door.tls ? "s" : ""}://${hostAndPort(host, port)}`;
   log.info({ url, turnPort: relay?.port, loop: relay?.loop }, "listening");
   void game.operator.tell("serverStart", () => ({ url }));
 

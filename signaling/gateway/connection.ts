@@ -3,9 +3,12 @@ import type { WebSocket } from "ws";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { LinksMessage, WireError } from "../../src/protocol/messages.ts";
 import type { LeaveReason } from "../../src/protocol/views.ts";
+import { EARLY_BYTES } from "../limits.ts";
 import { Serial } from "../serial.ts";
 import type { Context } from "./context.ts";
+import { FloodMeter, type Traffic } from "./flood.ts";
 import { greet } from "./hello.ts";
+import type { Arrival } from "./logins.ts";
 import { type CheckedHello, type Frame, malformed, parseFrame } from "./parse.ts";
 import { handleRequest } from "./requests.ts";
 import type { Session } from "./session.ts";
@@ -18,6 +21,9 @@ export class Connection {
   private readonly queue = new Serial();
   private helloTimer: NodeJS.Timeout | undefined;
   private session: Session | undefined;
+  private arrival: Arrival | undefined;
+  private flood: FloodMeter | undefined;
+  private earlyBytes = 0;
   private pending = 0;
   private finished = false;
 
@@ -29,7 +35,12 @@ export class Connection {
       this.refuse(new PeerlaneError("timeout", `No hello came within ${helloMs} ms. Send one after connecting.`));
     }, helloMs);
     ws.on("message", (frame, isBinary) => this.receive(frame as Buffer, isBinary));
-    ws.on("ping", (payload) => wire.pong(payload));
+    // Control frames have no rate of their own, and no client needs many.
+    ws.on("ping", (payload) => {
+      wire.pong(payload);
+      this.excess("request");
+    });
+    ws.on("pong", () => wire.answersPing() || this.excess("request"));
     ws.on("close", (code) => this.finish(code === CLOSE.goingAway ? "left" : undefined));
     // After a bad frame the socket has sent `refused`, so the client will not resume.
     ws.on("error", (error: NodeJS.ErrnoException) =>
@@ -37,10 +48,18 @@ export class Connection {
     );
   }
 
+  /** Refuses, and does not wait for the client to hang up. */
+  shutOut(error: PeerlaneError): void {
+    this.refuse(error);
+    this.wire.shutOut();
+  }
+
   private receive(frame: Buffer, isBinary: boolean): void {
     if (this.finished) return;
     try {
       if (!isBinary) throw malformed("Messages must be MessagePack in binary frames, not text.");
+      if (this.arrival && !this.session) this.earlyBytes += frame.length;
+      if (this.earlyBytes > EARLY_BYTES) return this.shutOut(tooMany(`${EARLY_BYTES} bytes before its welcome`));
       this.dispatch(parseFrame(frame));
     } catch (error) {
       this.refuse(error);
@@ -63,17 +82,20 @@ export class Connection {
   private hello(hello: CheckedHello): void {
     clearTimeout(this.helloTimer);
     this.helloTimer = undefined;
+    const arrival = { wire: this.wire };
+    this.arrival = arrival;
     this.queue
       .run(async () => {
-        this.session = await greet(this.context, this.wire, hello);
+        this.session = await greet(this.context, arrival, hello);
         this.context.log.debug({ client: this.session.id, resumed: !!hello.resume }, "client connected");
       })
-      .catch((error) => this.refuse(error));
+      // Leaving the login queue is no refusal.
+      .catch((error) => (this.finished && error?.code === "aborted") || this.refuse(error));
   }
 
   private forward(kind: "signal" | "packet", lobby: string, seat: number, body: Uint8Array): void {
     const { session } = this;
-    if (session?.wire !== this.wire || !session.rates[kind].take()) return;
+    if (session?.wire !== this.wire || !session.rates[kind].take()) return this.excess(kind);
     const room = session.seats.rooms.get(lobby);
     if (room && (kind === "signal" || session.maySend(body.length))) room.forward(kind, session, seat, body);
   }
@@ -96,6 +118,7 @@ export class Connection {
   private ping(): void {
     const pong = (session: Session): void => {
       if (session.rates.request.take()) this.wire.send({ type: "pong" });
+      else this.excess("request");
     };
     // Not behind a slow hook, or the client would take the connection for dead.
     if (this.session) pong(this.session);
@@ -115,13 +138,29 @@ export class Connection {
     };
     const accepted = this.defer(async (session) => {
       try {
-        if (!session.rates.request.take()) throw tooMany(`${context.limits.requestsPerSecond} requests a second`);
+        if (!session.rates.request.take()) {
+          this.excess("request");
+          throw tooMany(`${context.limits.requestsPerSecond} requests a second`);
+        }
         await handleRequest({ context, session, wire, number: request, fields, reply, fail });
       } catch (error) {
         fail(error);
+      } finally {
+        session.seats.entering = undefined;
       }
     });
-    if (!accepted) fail(tooMany(`${context.limits.pendingRequests} unanswered requests`));
+    if (accepted) return;
+    fail(tooMany(`${context.limits.pendingRequests} unanswered requests`));
+    this.excess("request");
+  }
+
+  /** Notes a message that was beyond its rate. */
+  private excess(kind: Traffic): void {
+    const { limits } = this.context;
+    this.flood ??= new FloodMeter(limits);
+    if (this.finished || !this.flood.count(kind, performance.now())) return;
+    const message = `This client was cut off for sending ${kind}s far beyond the server's rates for ${limits.floodSeconds} s. Send fewer, and connect again.`;
+    this.shutOut(new PeerlaneError("rate_limited", message));
   }
 
   /** As `enqueue`, unless too much is waiting already. */
@@ -155,6 +194,10 @@ export class Connection {
     if (this.finished) return;
     this.finished = true;
     clearTimeout(this.helloTimer);
+    if (this.arrival) {
+      this.arrival.ended = reason ? "left" : "dropped";
+      this.arrival.onEnd?.();
+    }
     void this.enqueue((session) => (reason ? session.end(reason) : session.detach())).then(afterwards);
   }
 

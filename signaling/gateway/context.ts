@@ -7,6 +7,8 @@ import type { Meter } from "../monitoring/meter.ts";
 import type { AddressGuesses } from "../rates.ts";
 import type { Budget, Quotas } from "../relay/quotas.ts";
 import type { Store } from "../store/store.ts";
+import type { DoorSettings } from "./door-options.ts";
+import type { Logins } from "./logins.ts";
 import type { Rooms } from "./rooms.ts";
 import type { Session } from "./session.ts";
 
@@ -21,6 +23,8 @@ export interface Context extends Game {
   readonly bandwidth: Budget;
   /** The server listens on loopback only. */
   readonly loopback: boolean;
+  readonly door: DoorSettings;
+  readonly logins: Logins;
   readonly rooms: Rooms;
   /** The sessions that this server holds, by client id. */
   readonly sessions: Map<string, Session>;

@@ -2,13 +2,18 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
+import type { PeerlaneError } from "../../src/protocol/errors.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import { AddressGuesses } from "../rates.ts";
 import { Budget } from "../relay/quotas.ts";
 import { isUnavailable } from "../store/store.ts";
 import { Connection } from "./connection.ts";
 import type { Context } from "./context.ts";
+import { addressOf, Door } from "./door.ts";
+import { closing } from "./hello.ts";
+import { Logins } from "./logins.ts";
 import { Rooms } from "./rooms.ts";
+import type { Session } from "./session.ts";
 import { adoptAbandoned } from "./takeover.ts";
 import { ExplainingSocket, Wire } from "./wire.ts";
 
@@ -16,6 +21,7 @@ const ADOPTION_INTERVAL_MS = 500;
 
 export class Gateway {
   readonly context: Context;
+  private readonly door: Door;
   private readonly wires = new Set<Wire>();
   private readonly heartbeat: NodeJS.Timeout;
   private readonly adoption: NodeJS.Timeout | undefined;
@@ -30,12 +36,18 @@ export class Gateway {
   });
 
   constructor(
-    parts: Omit<Context, "rooms" | "sessions" | "signedIn" | "guesses" | "bandwidth" | "draining" | "closed">,
+    parts: Omit<
+      Context,
+      "logins" | "rooms" | "sessions" | "signedIn" | "guesses" | "bandwidth" | "draining" | "closed"
+    >,
   ) {
+    const sessions = new Map<string, Session>();
+    this.door = new Door(parts.door, parts.limits);
     this.context = {
       ...parts,
       rooms: new Rooms(parts.store),
-      sessions: new Map(),
+      sessions,
+      logins: new Logins(parts.door.loginQueue, parts.limits, sessions),
       signedIn: new Map(),
       guesses: new AddressGuesses(parts.limits.addressGuessesPerMinute),
       bandwidth: new Budget(parts.quotas.bytesPerSecond),
@@ -43,7 +55,7 @@ export class Gateway {
       closed: false,
     };
     parts.store.directory.onInvitation = ({ game }, playerId, invitation) => {
-      const { sessions, signedIn } = this.context;
+      const { signedIn } = this.context;
       for (const session of signedIn.get(playerId) ?? [sessions.get(playerId)]) {
         const invited = session?.identity.playerId === playerId && session.identity.game === game;
         if (invited) session.wire?.sendOptional({ type: "invitation", invitation });
@@ -61,6 +73,7 @@ export class Gateway {
   /** Takes no more clients and, if other servers share the store, sends those that it has to them within `spreadMs`. */
   drain(spreadMs: number): void {
     this.context.draining = true;
+    this.context.logins.close(closing());
     if (!this.context.store.shared) return;
     const stepMs = Math.min(1, spreadMs / this.wires.size);
     for (const [index, wire] of [...this.wires].entries())
@@ -75,8 +88,8 @@ export class Gateway {
       return;
     }
     this.upgrader.handleUpgrade(request, socket, head, (ws) => {
-      const wire = new Wire(ws, request.socket, this.context.limits);
-      this.adopt(ws, wire);
+      const wire = new Wire(ws, request.socket, this.context.limits, addressOf(request, this.context.door));
+      this.adopt(ws, wire, this.door.enter(request, wire.remoteAddress));
     });
   }
 
@@ -85,16 +98,22 @@ export class Gateway {
     this.context.closed = true;
     clearInterval(this.heartbeat);
     clearTimeout(this.adoption);
+    this.context.logins.close(closing());
     this.upgrader.close();
     for (const wire of this.wires) wire.drop();
     await Promise.all([...this.context.sessions.values()].map((session) => session.dispose()));
   }
 
   /** Apart from `upgrade`, so that the listeners do not keep the HTTP request alive. */
-  private adopt(ws: ExplainingSocket, wire: Wire): void {
+  private adopt(ws: ExplainingSocket, wire: Wire, refusal: PeerlaneError | undefined): void {
     this.wires.add(wire);
-    ws.on("close", () => this.wires.delete(wire));
-    new Connection(this.context, ws, wire);
+    ws.on("close", () => {
+      this.wires.delete(wire);
+      if (!refusal) this.door.leave(wire.remoteAddress);
+    });
+    const connection = new Connection(this.context, ws, wire);
+    // Over the WebSocket, because a browser hides the status and body of a refused upgrade from its page.
+    if (refusal) connection.shutOut(refusal);
   }
 
   private async adoptAbandoned(): Promise<void> {

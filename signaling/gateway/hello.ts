@@ -6,25 +6,29 @@ import { digest, matchesDigest, randomId, randomSecret } from "../secrets.ts";
 import type { Identity, SessionRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import { text } from "./fields.ts";
+import type { Arrival } from "./logins.ts";
 import type { CheckedHello } from "./parse.ts";
 import { sessionExpired } from "./seats.ts";
 import { Session } from "./session.ts";
 import { takeOver } from "./takeover.ts";
 import type { Wire } from "./wire.ts";
 
-export function greet(context: Context, wire: Wire, hello: CheckedHello): Promise<Session> {
-  return hello.resume ? resume(context, wire, hello.resume) : begin(context, wire, hello);
+export function greet(context: Context, arrival: Arrival, hello: CheckedHello): Promise<Session> {
+  return hello.resume ? resume(context, arrival.wire, hello.resume) : begin(context, arrival, hello);
 }
 
-async function begin(context: Context, wire: Wire, hello: CheckedHello): Promise<Session> {
-  requireRoom(context);
-  const { game = "", version = "", name = "", relay = "auto" } = hello;
-  const id = randomId();
-  const secret = randomSecret();
-  const guest = { id, playerId: id, game, version, name, relay, claims: null, expiresAt: null };
-  const identity = await signIn(context, wire, guest, hello.token);
+async function begin(context: Context, arrival: Arrival, hello: CheckedHello): Promise<Session> {
+  const { wire } = arrival;
+  let identity = await awaitTurn(context, arrival, hello);
+  try {
+    identity = await signingIn(context, () => vet(context, wire, identity));
+  } finally {
+    context.logins.entered();
+  }
   // Others may have got in meanwhile.
   requireRoom(context);
+  const { id } = identity;
+  const secret = randomSecret();
   const record = { identity, secretDigest: digest(id, secret), lobbies: [] };
   return open(context, record, async (session) => {
     await context.store.createSession(record, session);
@@ -38,15 +42,40 @@ function requireRoom({ sessions, limits }: Context): void {
   throw new PeerlaneError("rate_limited", `The server is full (${limits.clients} clients). Try again later.`);
 }
 
-/** Counted until the operator's code ends, so that hanging up makes no room for another check. */
-async function signIn(context: Context, wire: Wire, guest: Identity, token: string | undefined): Promise<Identity> {
-  const { signIns, limits, authenticator } = context;
+/** The token is checked before the queue, whose exemption depends on it, and once only: it may expire in the wait. */
+async function awaitTurn(context: Context, arrival: Arrival, hello: CheckedHello): Promise<Identity> {
+  const { logins, signIns, limits, authenticator, sessions, log } = context;
+  const id = randomId();
+  const place = hello.place ? logins.reclaim(hello.place) : undefined;
+  if (place) {
+    const { identity, called } = place.value;
+    if (called) {
+      // Its welcome never arrived, so nobody can use that session.
+      const lost = sessions.get(identity.id);
+      lost?.wire?.drop();
+      lost?.queue.run(() => lost.end("lost")).catch((err) => log.error({ err }, "could not end a session"));
+      place.value.identity = { ...identity, id, playerId: identity.playerId === identity.id ? id : identity.playerId };
+    }
+    await logins.wait(arrival, place);
+    return place.value.identity;
+  }
+
+  if (!logins.waitsForRoom) requireRoom(context);
   if (signIns.waiting >= limits.pendingSignIns) {
     throw new PeerlaneError("rate_limited", `${limits.pendingSignIns} clients are signing in already. Try again soon.`);
   }
+  const { game = "", version = "", name = "", relay = "auto" } = hello;
+  const guest = { id, playerId: id, game, version, name, relay, claims: null, expiresAt: null };
+  const identity = await signingIn(context, () => authenticator.identify(guest, hello.token));
+  await logins.enter(arrival, identity);
+  return identity;
+}
+
+/** Counted until the operator's code ends, so that hanging up makes no room for another check. */
+async function signingIn({ signIns }: Context, check: () => Promise<Identity>): Promise<Identity> {
   signIns.waiting++;
   try {
-    return await vet(context, wire, await authenticator.identify(guest, token));
+    return await check();
   } finally {
     signIns.waiting--;
   }
@@ -87,7 +116,7 @@ async function resume(context: Context, wire: Wire, claim: NonNullable<CheckedHe
   return session;
 }
 
-function closing(): PeerlaneError {
+export function closing(): PeerlaneError {
   return new PeerlaneError("unavailable", "The server is closing. Connect again in a moment.");
 }
 

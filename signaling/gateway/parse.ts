@@ -21,6 +21,7 @@ const hello = z.object({
   name: optional(text),
   relay: optional(z.enum(["auto", "always", "never"], 'must be "auto", "always" or "never"')),
   token: optional(token),
+  place: optional(text),
   resume: optional(z.object({ id: text, secret: text, instance: text }, "must be a map")),
 });
 

@@ -13,6 +13,8 @@ export function sessionExpired(): PeerlaneError {
 export class Seats {
   /** The lobbies that are followed on this server. */
   readonly rooms = new Map<string, Room>();
+  /** The lobby that the request under way has reserved. */
+  entering: string | undefined;
   private readonly context: Context;
   private readonly session: Session;
   /** Every lobby in which the client may have a seat, as in its record. */
@@ -39,6 +41,7 @@ export class Seats {
   /** Notes in the store that the client may be about to get a seat, so that whoever ends the session frees it. */
   async reserve(lobby: string): Promise<void> {
     if (this.unwanted.includes(lobby)) await this.vacate(lobby, "left");
+    if (!this.rooms.has(lobby)) this.claimForPlayer(lobby);
     if (this.listed.includes(lobby)) return;
     const most = this.context.limits.lobbiesPerClient;
     if (this.rooms.size >= most) {
@@ -89,6 +92,21 @@ export class Seats {
   async releaseAll(): Promise<void> {
     this.released = true;
     await Promise.all([...this.rooms.values()].map((room) => this.release(room)));
+  }
+
+  /** Counts what the player's other clients are entering too, or they could all take the last lobby at once. */
+  private claimForPlayer(lobby: string): void {
+    const { signedIn, limits } = this.context;
+    this.entering = undefined;
+    let held = 0;
+    for (const { seats } of signedIn.get(this.session.identity.playerId) ?? []) {
+      held += seats.rooms.size + Number(seats.entering !== undefined && !seats.rooms.has(seats.entering));
+    }
+    if (held >= limits.lobbiesPerPlayer) {
+      const message = `A player may be in at most ${limits.lobbiesPerPlayer} lobbies at once, over all their clients. Leave one first.`;
+      throw new PeerlaneError("rate_limited", message);
+    }
+    this.entering = lobby;
   }
 
   private async vacate(lobby: string, reason: LeaveReason): Promise<void> {

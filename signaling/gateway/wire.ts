@@ -11,6 +11,9 @@ import { malformed, tooLarge } from "./parse.ts";
 /** Close codes, RFC 6455 section 7.4.1. */
 export const CLOSE = { normal: 1000, goingAway: 1001, policy: 1008, tooBig: 1009 };
 
+/** Closing a socket with unread input resets it, which can discard a refusal that is still on its way. */
+const LINGER_MS = 1000;
+
 /** ws closes on a bad frame before it reports the error, so this is the only place to say why. */
 export class ExplainingSocket extends WebSocket {
   override close(code?: number, reason?: string | Buffer): void {
@@ -27,6 +30,7 @@ export class ExplainingSocket extends WebSocket {
 }
 
 export class Wire {
+  /** The client's, also behind a trusted proxy. */
   readonly remoteAddress: string;
   readonly localAddress: string;
   private readonly ws: WebSocket;
@@ -34,13 +38,14 @@ export class Wire {
   private readonly limits: ServerLimits;
   private bytesAtLastBeat = -1;
   private probing = false;
+  private unansweredPings = 0;
 
-  constructor(ws: WebSocket, tcp: Socket, limits: ServerLimits) {
+  constructor(ws: WebSocket, tcp: Socket, limits: ServerLimits, remoteAddress: string) {
     this.ws = ws;
     this.tcp = tcp;
     this.limits = limits;
-    // A socket that was reset during the upgrade has no addresses; its close event follows.
-    this.remoteAddress = tcp.remoteAddress ?? "0.0.0.0";
+    this.remoteAddress = remoteAddress;
+    // A socket that was reset during the upgrade has no address; its close event follows.
     this.localAddress = tcp.localAddress ?? "0.0.0.0";
   }
 
@@ -68,13 +73,20 @@ export class Wire {
     if (this.hasRoom(this.limits.packetBacklogBytes)) this.ws.pong(payload);
   }
 
+  /** Call for each pong. False if none was asked for. */
+  answersPing(): boolean {
+    if (this.unansweredPings === 0) return false;
+    this.unansweredPings--;
+    return true;
+  }
+
   /** Pings, or drops a connection that has sent nothing since the last beat or has been closing since then. */
   beat(): void {
     if (this.tcp.bytesRead === this.bytesAtLastBeat || this.bytesAtLastBeat === Infinity) this.drop();
     else if (this.ws.readyState !== WebSocket.OPEN) this.bytesAtLastBeat = Infinity;
     else {
       this.bytesAtLastBeat = this.tcp.bytesRead;
-      if (this.hasRoom(this.limits.backlogBytes)) this.ws.ping();
+      if (this.hasRoom(this.limits.backlogBytes)) this.ping();
     }
   }
 
@@ -87,7 +99,7 @@ export class Wire {
       this.probing = false;
       if (this.tcp.bytesRead === bytesRead) this.drop();
     };
-    this.ws.ping();
+    this.ping();
     // Timers run before sockets are read, so after a stall of our own the pong gets its turn first.
     setTimeout(() => setImmediate(judge), withinMs).unref();
   }
@@ -98,6 +110,13 @@ export class Wire {
     this.ws.close(CLOSE.policy, error.code);
   }
 
+  /** For a client that may not heed a refusal: nothing more is read, and it has a moment to read why. */
+  shutOut(): void {
+    this.ws.pause();
+    this.tcp.end();
+    setTimeout(() => this.drop(), LINGER_MS).unref();
+  }
+
   close(): void {
     this.ws.close(CLOSE.normal);
   }
@@ -105,6 +124,11 @@ export class Wire {
   /** Ends the connection without a word, as a failed network would. */
   drop(): void {
     this.ws.terminate();
+  }
+
+  private ping(): void {
+    this.unansweredPings++;
+    this.ws.ping();
   }
 
   private hasRoom(maxBacklog: number): boolean {

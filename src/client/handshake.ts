@@ -1,13 +1,16 @@
-// Opens a connection and says hello.
+// Opens a connection, says hello, and waits in the server's login queue if there is one.
 import { PeerlaneError } from "../protocol/errors.ts";
 import type { Hello, Welcome } from "../protocol/messages.ts";
-import { type WaitOptions, wait } from "../sockets/wait.ts";
+import { wait } from "../sockets/wait.ts";
 import { Connection } from "./connection.ts";
 import type { Platform } from "./platform.ts";
+import type { ConnectOptions } from "./types.ts";
 
 const HANDSHAKE_TIMEOUT_MS = 8000;
+/** The mean wait before dialling again for a place in the queue. */
+const REDIAL_MS = 1000;
 
-export interface Handshake extends WaitOptions {
+export interface Handshake extends Pick<ConnectOptions, "signal" | "timeoutMs" | "onQueue"> {
   /** Called once the socket is open. Returning undefined calls the handshake off. */
   hello(): Hello | undefined;
   /** Called before any later message is read, so that it can take over the connection's events. */
@@ -22,32 +25,73 @@ export function shakeHands(platform: Platform, url: URL, handshake: Handshake): 
       "server_unreachable",
       `Cannot reach a Peerlane server at ${url.protocol}//${url.host}${url.pathname} (${reason}). Check the address, and that the server is running.`,
     );
-  const deadline = { defaultMs: HANDSHAKE_TIMEOUT_MS, error: (ms: number) => unreachable(`no answer in ${ms} ms`) };
-  return wait<void>(handshake, deadline, (resolve, reject) => {
+  const silent = (ms: number): string => `no answer in ${ms} ms`;
+  let place: string | undefined;
+  // Only the caller's deadline covers the whole wait. Ours, below, starts again whenever the queue is heard from.
+  const error = (ms: number) =>
+    place ? new PeerlaneError("timeout", `Still in the login queue after ${ms} ms.`) : unreachable(silent(ms));
+  return wait<void>(handshake, { defaultMs: Infinity, error }, (resolve, reject) => {
     let welcomed = false;
-    let helloAt = 0;
+    let keptUntil = 0;
     let connection: Connection;
-    try {
+    let queued: Connection | undefined;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const after = (ms: number, action: () => void): void => {
+      clearTimeout(timer);
+      timer = setTimeout(action, ms);
+    };
+    const expectAnswer = (ms: number): void => after(ms, () => closed(silent(ms)));
+    const closed = (reason: string): void => {
+      queued = undefined;
+      connection.close();
+      if (performance.now() < keptUntil) after(REDIAL_MS * (0.5 + Math.random()), dial);
+      else reject(unreachable(reason));
+    };
+    const dial = (): void => {
+      let helloAt = 0;
+      let rttMs = 0;
       connection = new Connection(platform, url, {
         open() {
           const hello = handshake.hello();
           helloAt = performance.now();
-          if (hello) connection.send(hello);
+          if (hello) connection.send({ ...hello, place });
           else resolve();
         },
         message(message) {
           if (Array.isArray(message)) return;
+          rttMs ||= performance.now() - helloAt;
           if (message.type === "refused") reject(new PeerlaneError(message.error.code, message.error.message));
+          if (message.type === "queued") {
+            queued = connection;
+            place = message.place;
+            keptUntil = performance.now() + message.nextMs + message.graceMs;
+            expectAnswer(message.nextMs + HANDSHAKE_TIMEOUT_MS);
+            try {
+              handshake.onQueue?.({ position: message.position, estimatedWaitMs: message.estimatedWaitMs });
+            } catch (error) {
+              reject(error);
+            }
+          }
           if (message.type !== "welcome") return;
           welcomed = true;
-          handshake.welcomed(connection, message, performance.now() - helloAt);
+          handshake.welcomed(connection, message, rttMs);
           resolve();
         },
-        closed: (reason) => reject(unreachable(reason)),
+        closed,
       });
+      if (place || !handshake.timeoutMs) expectAnswer(HANDSHAKE_TIMEOUT_MS);
+    };
+    try {
+      dial();
     } catch (error) {
       throw unreachable(error instanceof Error ? error.message : String(error));
     }
-    return () => welcomed || connection.close();
+    return () => {
+      clearTimeout(timer);
+      if (welcomed) return;
+      // Without this the server would keep the place.
+      queued?.send({ type: "bye" });
+      connection.close();
+    };
   });
 }

@@ -1,11 +1,10 @@
 // A client's standing with the server, which outlives any one connection: notices a dead one, and resumes on a new one.
 import { PeerlaneError } from "../protocol/errors.ts";
 import type { ClientMessage, Hello, PacketMessage, ServerMessage, Welcome } from "../protocol/messages.ts";
-import type { WaitOptions } from "../sockets/wait.ts";
 import type { Connection } from "./connection.ts";
 import { shakeHands } from "./handshake.ts";
 import type { Platform } from "./platform.ts";
-import type { ConnectionState } from "./types.ts";
+import type { ConnectionState, ConnectOptions } from "./types.ts";
 
 const IDLE_CHECK_MS = 5000;
 /** However often links ask for a check. */
@@ -54,11 +53,11 @@ export class Session {
   }
 
   /** Tries each server in turn. */
-  async open({ signal, timeoutMs }: WaitOptions): Promise<void> {
+  async open(options: ConnectOptions): Promise<void> {
     for (const [index, url] of this.#urls.entries()) {
       try {
         const welcomed = this.#adopt.bind(this);
-        return await shakeHands(this.#platform, url, { signal, timeoutMs, hello: () => this.#hello, welcomed });
+        return await shakeHands(this.#platform, url, { ...options, hello: () => this.#hello, welcomed });
       } catch (error) {
         if (!isUnreachable(error) || index === this.#urls.length - 1) throw error;
       }

@@ -7,6 +7,14 @@ import type { WaitOptions } from "../sockets/wait.ts";
 import type { FindMatchOptions, JoinMatchOptions, Lobby } from "./lobby-types.ts";
 
 /** Options of `connect`. The deadline, 8 s by default, holds for each server tried. */
+/** Where a player stands in a server's login queue. */
+export interface LoginQueueStatus {
+  /** 1 is next. */
+  readonly position: number;
+  /** Undefined while the server is full and nobody has got in lately. */
+  readonly estimatedWaitMs: number | undefined;
+}
+
 export interface ConnectOptions extends WaitOptions {
   /** Players meet only within one game and version. */
   game?: string;
@@ -15,6 +23,8 @@ export interface ConnectOptions extends WaitOptions {
   name?: string;
   /** For a server that signs players in. A function is called again whenever its token has expired. */
   token?: string | (() => string | Promise<string>);
+  /** Called every so often while the server makes this player wait. Give up through `signal`. */
+  onQueue?(status: LoginQueueStatus): void;
   /** Default `"auto"`: direct where possible, relayed where not. */
   relay?: RelayMode;
   /** Node only: the WebRTC implementation. By default node-datachannel, or werift where that does not load. */

@@ -35,6 +35,8 @@ export interface Hello {
   name?: string;
   relay?: RelayMode;
   token?: string;
+  /** From the last `queued`, to take that place in the login queue back. */
+  place?: string;
   /** The values of an earlier `welcome`, to take that session over. */
   resume?: { id: string; secret: string; instance: string };
 }
@@ -97,6 +99,8 @@ export type ClientMessage =
 
 export type ServerMessage =
   | Welcome
+  /** Comes before the welcome while the client waits to log in, and again after about `nextMs`. */
+  | { type: "queued"; place: string; position: number; estimatedWaitMs?: number; nextMs: number; graceMs: number }
   /** The last message on a connection that the server ends. After it the client does not try to resume, unless the
    * code is `unavailable`. */
   | { type: "refused"; error: WireError }
