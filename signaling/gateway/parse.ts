@@ -45,6 +45,8 @@ export type Frame =
 
 export function parseFrame(frame: Buffer): Frame {
   const value = readPacket(frame) ?? decodeFrame(frame);
+  // Packets have the highest rate by far, so further items must not make them costly to read.
+  if (Array.isArray(value) && frame.length > 2 * LIMITS.packetBytes) throw tooLarge("link packet", LIMITS.packetBytes);
   if (Array.isArray(value)) return checkPacket(value);
   if (!isMap(value) || typeof value.type !== "string") throw malformed("A message must be a map with a type.");
   switch (value.type) {

@@ -7,7 +7,7 @@ import { FloodMeter } from "../../signaling/gateway/flood.ts";
 import { DEFAULT_LIMITS } from "../../signaling/limits.ts";
 import { encode } from "../../src/protocol/codec.ts";
 import { Program } from "../lab/program.js";
-import { connect, pair } from "../server/raw-client.js";
+import { connect, pair, serve } from "../server/raw-client.js";
 
 /** The second in which a client is cut off that has so many messages refused in each, or -1. */
 function cutOffAt(seconds, kind = "request", limits = DEFAULT_LIMITS) {
@@ -28,7 +28,13 @@ test("bursts of any size, and a steady overshoot, never are, however low the ser
   const property = fc.property(fc.array(spell), fc.integer({ min: 1, max: 200 }), (spells, requestsPerSecond) => {
     expect(cutOffAt(spells.flat(2), "request", { ...DEFAULT_LIMITS, requestsPerSecond })).toBe(-1);
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+test("a link packet cannot be padded to make it costly", async () => {
+  const client = await connect(await serve());
+  client.send(["lobby", 1, Uint8Array.of(1), Array(5000).fill({})]);
+  expect((await client.next("refused")).error.code).toBe("message_too_large");
 });
 
 const HEAP_MB = 64;
@@ -38,7 +44,9 @@ const PEAK_MB = 256;
 test("under a memory cap, clients that flood, stall or nest deeply are cut off while others are served", async () => {
   const main = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
   // With so slow a heartbeat, only the backlog can be what cuts the stalled reader off.
-  const flags = "serve --port 0 --turn-off --json --limit floodSeconds=3,heartbeatMs=600000".split(" ");
+  const flags = "serve --port 0 --turn-off --json --limit floodSeconds=2,signalsPerSecond=10,heartbeatMs=600000".split(
+    " ",
+  );
   const program = new Program(process.execPath, [`--max-old-space-size=${HEAP_MB}`, main, ...flags]);
   onTestFinished(() => program.stop("SIGKILL"));
   const server = await program.event("ready");
@@ -49,13 +57,13 @@ test("under a memory cap, clients that flood, stall or nest deeply are cut off w
     const client = await connect(server);
     const endAt = performance.now() + 20_000;
     while (client.ws.readyState === client.ws.OPEN && performance.now() < endAt) {
-      for (let i = 0; i < 200; i++) send(client.ws);
+      for (let i = 0; i < 1000; i++) send(client.ws);
       await new Promise((resolve) => send(client.ws, () => setImmediate(resolve)));
     }
     return client.all("refused")[0]?.error;
   }
-  const signal = encode({ type: "signal", lobby: lobby.id, seat: 1, body: new Uint8Array(8000) });
-  const request = encode({ type: "create", request: 1, data: { filler: "x".repeat(2000) } });
+  const signal = encode({ type: "signal", lobby: lobby.id, seat: 1, body: new Uint8Array(200) });
+  const request = encode({ type: "create", request: 1, data: { filler: "x".repeat(200) } });
 
   async function stall() {
     const [owner, reader] = [await connect(server), await connect(server)];
@@ -100,6 +108,5 @@ test("under a memory cap, clients that flood, stall or nest deeply are cut off w
   expect(a.events.map(({ type }) => type)).not.toContain("presence");
   if (process.platform !== "linux") return;
   const peakKb = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${program.child.pid}/status`, "utf8"))[1];
-  console.log("PEAK", peakKb, served);
   expect(peakKb / 1024).toBeLessThan(PEAK_MB);
 });

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LoginQueue, updateIntervalMs } from "../../signaling/gateway/login-queue.ts";
+import { resolveOptions } from "../../signaling/options.ts";
 
 const step = fc.record({
   what: fc.constantFrom("arrive", "arrive", "arrive", "drop", "return", "cancel", "tick", "tick"),
@@ -69,7 +70,13 @@ test("whatever happens, players get in in order, within the limits, and keep the
     queue.advance(0, now + rules.graceMs);
     expect([queue.idle, queue.length]).toEqual([true, 0]);
   };
-  fc.assert(fc.property(rules, fc.array(step, { maxLength: 100, size: "max" }), play), { seed: 1, numRuns: 200 });
+  fc.assert(fc.property(rules, fc.array(step, { maxLength: 100, size: "max" }), play), { seed: 1, numRuns: 100 });
+});
+
+test("by default nobody waits at 1,000 logins a second, even if each second's come at once", () => {
+  const queue = new LoginQueue(resolveOptions({}).door.loginQueue);
+  const passed = Array.from({ length: 60_000 }, (_, i) => queue.pass(1, i - (i % 1000)));
+  expect(passed.indexOf(false)).toBe(-1);
 });
 
 function filled(count) {

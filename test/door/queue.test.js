@@ -137,12 +137,6 @@ test("logins beyond the rate wait, and reach the connect hook only in their turn
   expect(asked).toBe(2);
 });
 
-test("by default 1,000 logins at once do not wait", async () => {
-  const server = await serve();
-  const clients = await Promise.all(Array.from({ length: 1000 }, () => connect(server)));
-  expect(clients.flatMap((client) => client.all("queued"))).toEqual([]);
-});
-
 test("one address cannot fill the queue with places that it has dropped", async () => {
   const { server } = await full({}, { trustedProxies: ["127.0.0.1"], limits: { connectionsPerAddress: 1 } });
   const from = { headers: { "x-forwarded-for": "192.0.2.1" } };
