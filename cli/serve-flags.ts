@@ -32,8 +32,12 @@ export interface ServeFlags extends DoorFlags {
   quotaAllocationsPerUser?: number;
   quotaBytesPerSecond?: number;
   quotaBytesPerSecondPerUser?: number;
+  metricsToken?: string;
+  logLevel?: ServerOptions["logLevel"];
   json?: boolean;
 }
+
+const LOG_LEVELS = ["silent", "fatal", "error", "warn", "info", "debug", "trace"];
 
 type Regions = Map<string, string[]>;
 
@@ -68,6 +72,8 @@ export function serveFlags(): Option[] {
     flag("--quota-allocations-per-user <count>", "TURN allocations of one client").argParser(quota),
     flag("--quota-bytes-per-second <bytes>", "traffic in all, by TURN and again by WebSocket").argParser(quota),
     flag("--quota-bytes-per-second-per-user <bytes>", "the same for one client").argParser(quota),
+    flag("--metrics-token <token>", "the bearer token for /metrics (default: only this machine may read it)"),
+    flag("--log-level <level>", "the least that is logged to stderr (default: warn)").choices(LOG_LEVELS),
     jsonFlag(),
   ];
 }
@@ -92,6 +98,8 @@ export function serverOptions(flags: ServeFlags, config: ServerOptions = {}): Se
     redis: flags.redis,
     turn: off ? false : overlay(config.turn === false ? {} : config.turn, turn),
     turnServers: turnServers(flags, secret) ?? withSecrets(config.turnServers, secret, flags.turnServerSecret),
+    metricsToken: flags.metricsToken,
+    logLevel: flags.logLevel,
     quotas: {
       allocations: flags.quotaAllocations,
       allocationsPerUser: flags.quotaAllocationsPerUser,

@@ -20,7 +20,7 @@ export function label({ id, name }: { id: string; name?: string }): string {
   return name || `Player ${id.slice(0, 6)}`;
 }
 
-/** Prints joins, leaves and routes until the command is stopped. Rejects if the lobby fails first. */
+/** Prints joins, leaves, routes and the loss of the server until the command is stopped. Rejects if the lobby fails first. */
 export function follow(lobby: Lobby, { output, stopped }: Context, showsRoute = (_id: string) => true): Promise<void> {
   lobby.on("join", (member) => output.event("join", { id: member.id, name: member.name }, `${label(member)} joined`));
   lobby.on("leave", (member, reason) => {
@@ -30,6 +30,15 @@ export function follow(lobby: Lobby, { output, stopped }: Context, showsRoute = 
   lobby.on("route", (id, route) => {
     if (!showsRoute(id)) return;
     output.event("route", { id, route }, `${label(lobby.members.get(id) ?? { id })}: route is ${route}`);
+  });
+  lobby.on("detached", ({ code }) => {
+    const cause = code === "server_restarted" ? "has restarted and forgotten this lobby" : "is out of reach";
+    output.event(
+      "detached",
+      { code },
+      `The server ${cause}. Direct links carry on; links through the server are cut.`,
+      "The code no longer works. For more players, start again with a new one.",
+    );
   });
   return new Promise((resolve, reject) => {
     lobby.on("close", (error) => (error ? reject(error) : resolve()));

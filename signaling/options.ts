@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
-import { type Logger, pino } from "pino";
+import type { Logger } from "pino";
 import { z } from "zod";
 import { PeerlaneError } from "../src/protocol/errors.ts";
 import { LIMITS } from "../src/protocol/limits.ts";
@@ -11,6 +11,7 @@ import type { RequestHandler } from "./http.ts";
 import type { TurnServer } from "./ice.ts";
 import type { IceServersFunction } from "./ice-function.ts";
 import { DEFAULT_LIMITS, type ServerLimits } from "./limits.ts";
+import { openLog, secretsIn } from "./monitoring/log.ts";
 import { GAME_OPTIONS, type GameOptions } from "./operator/options.ts";
 import { boundsFor, type Quotas } from "./relay/quotas.ts";
 import { amount, port, text, toggle } from "./schemas.ts";
@@ -48,6 +49,8 @@ export interface ServerOptions extends GameOptions, DoorOptions {
   onRequest?: RequestHandler;
   /** Overrides of the default limits. */
   limits?: Partial<ServerLimits>;
+  /** Lets whoever sends it as a bearer token read `/metrics`. Without it only this machine may. */
+  metricsToken?: string;
   /** Writes JSON logs of this level and above to stderr. Default `"silent"`. */
   logLevel?: (typeof LOG_LEVELS)[number];
   /** A pino logger to write to; `logLevel` is then ignored. */
@@ -76,6 +79,7 @@ export interface Settings {
   onRequest: RequestHandler | undefined;
   quotas: Required<Quotas>;
   limits: ServerLimits;
+  metricsToken: string | undefined;
   log: Logger;
 }
 
@@ -98,6 +102,9 @@ const schema = z.strictObject(
     limits: z
       .strictObject(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, amount])), "must be an object")
       .optional(),
+    metricsToken: text("must be 16 or more ASCII characters without spaces", (it) =>
+      /^[!-~]{16,}$/.test(it),
+    ).optional(),
     logLevel: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`).optional(),
     logger: z.custom<Logger>(isLogger, "must be a pino logger").optional(),
   },
@@ -148,7 +155,8 @@ export function resolveOptions(options: ServerOptions): Settings {
     quotas: boundsFor(quotas),
     limits: allLimits,
     door: resolveDoor(options, allLimits),
-    log: logger ?? pino({ level: logLevel ?? "silent" }, { write: (line) => void process.stderr.write(line) }),
+    metricsToken: parsed.data.metricsToken,
+    log: openLog(logger, logLevel, secretsIn({ ...options, logger: undefined })),
   };
   checkRegions(settings);
   return settings;

@@ -10,11 +10,14 @@ import { IceFunction } from "./ice-function.ts";
 import { healthRoutes } from "./monitoring/health.ts";
 import { lobbyNews } from "./monitoring/lobby-news.ts";
 import { Meter } from "./monitoring/meter.ts";
+import { metricsRoute } from "./monitoring/metrics.ts";
 import { Monitor } from "./monitoring/monitor.ts";
 import type { Settings } from "./options.ts";
 import { type Relay, startRelay } from "./relay/index.ts";
 import type { Store } from "./store/store.ts";
 import { startUpkeep } from "./upkeep.ts";
+
+const STATUS_INTERVAL_MS = 60_000;
 
 /** The built-in relay of a running server. */
 export interface TurnInfo {
@@ -78,14 +81,16 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
     : new Gateway({ ...game, store, limits, quotas, log, ice, loopback, meter, door });
   if (gateway) http.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
   const monitor = new Monitor({ store, meter, gateway, relay });
-  routes.push(...healthRoutes(monitor));
+  routes.push(...healthRoutes(monitor), metricsRoute(monitor, settings.metricsToken, log));
   const url = `${relayOnly ? "http" : "ws"}${door.tls ? "s" : ""}://${hostAndPort(host, port)}`;
   log.info({ url, turnPort: relay?.port, loop: relay?.loop }, "listening");
   void game.operator.tell("serverStart", () => ({ url }));
 
+  const status = setInterval(() => log.info(monitor.counts(), "status"), STATUS_INTERVAL_MS).unref();
   const closing = new AbortController();
   async function stop(): Promise<void> {
     closing.abort();
+    clearInterval(status);
     stopUpkeep();
     await Promise.all([stopListening(http), gateway?.close(), relay?.close()]);
     await store.close();

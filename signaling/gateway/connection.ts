@@ -108,7 +108,7 @@ export class Connection {
 
   private links(report: LinksMessage): void {
     const { session } = this;
-    if (session?.wire !== this.wire || !session.rates.signal.take()) return;
+    if (session?.wire !== this.wire || !session.rates.signal.take()) return this.excess("signal");
     const room = session.seats.rooms.get(report.lobby);
     const seat = room?.seatOf(session);
     if (!room?.lobby?.peerLinks || seat === undefined) return;
@@ -129,12 +129,12 @@ export class Connection {
     const { context, wire } = this;
     const fail = (cause: unknown): void => {
       const error = this.explain(cause);
-      context.meter.answered(fields.type, error.code);
+      this.count(fields.type, error.code);
       wire.send({ type: "reply", request, error });
     };
     const reply = (result: unknown): void => {
       wire.send({ type: "reply", request, result });
-      context.meter.answered(fields.type, "ok");
+      this.count(fields.type, "ok");
     };
     const accepted = this.defer(async (session) => {
       try {
@@ -161,6 +161,11 @@ export class Connection {
     if (this.finished || !this.flood.count(kind, performance.now())) return;
     const message = `This client was cut off for sending ${kind}s far beyond the server's rates for ${limits.floodSeconds} s. Send fewer, and connect again.`;
     this.shutOut(new PeerlaneError("rate_limited", message));
+  }
+
+  private count(type: unknown, outcome: string): void {
+    const { meter, log } = this.context;
+    log.trace({ client: this.session?.id, ...meter.answered(type, outcome) }, "answered a request");
   }
 
   /** As `enqueue`, unless too much is waiting already. */

@@ -56,8 +56,11 @@ export class Meter {
     registers: [this.registry],
   });
 
-  answered(type: unknown, outcome: string): void {
-    this.requests.inc({ type: TYPES.has(type) ? (type as string) : "other", outcome: known(outcome) });
+  /** Returns the labels that it was counted under. */
+  answered(type: unknown, outcome: string): { type: string; outcome: string } {
+    const labels = { type: TYPES.has(type) ? (type as string) : "other", outcome: known(outcome) };
+    this.requests.inc(labels);
+    return labels;
   }
 
   refused(code: string): void {

@@ -61,7 +61,7 @@ export class Authenticator {
   async identify(guest: Identity, token: string | undefined): Promise<Identity> {
     const { check } = this;
     if (!check) return guest;
-    return this.operator.run("check of your token", async (signal) => {
+    const verify = async (signal: AbortSignal): Promise<Identity> => {
       const signIn = await check(token, { game: guest.game, version: guest.version, signal });
       if (signIn === "guest") return guest;
       if (!signIn) throw unauthorized(token === undefined ? "This server needs a token" : "The token was not accepted");
@@ -78,7 +78,8 @@ export class Authenticator {
         claims: encoded,
         expiresAt,
       };
-    });
+    };
+    return this.operator.run("check of your token", verify, false, token);
   }
 }
 

@@ -5,6 +5,7 @@ import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { LobbyEvent } from "../../src/protocol/views.ts";
 import { readValue } from "../lobby/data.ts";
 import { findMember, isOver, type Lobby, type Member } from "../lobby/state.ts";
+import { describeError } from "../monitoring/log.ts";
 import { lobbyInfo, memberInfo } from "./info.ts";
 import type { AfterHooks, BeforeHooks, Hooks, ServerFunction } from "./types.ts";
 
@@ -38,8 +39,9 @@ export class Operator {
   /**
    * Throws only `PeerlaneError`s: the code's own, `timeout`, or `internal` for anything else that it threw. The
    * deadline keeps the process alive only if `awaited`, so that hung code cannot outlast a closed server.
+   * `token` is a client's secret that the code was shown, to be kept out of the log.
    */
-  async run<T>(what: string, code: (signal: AbortSignal) => T | Promise<T>, awaited = false): Promise<T> {
+  async run<T>(what: string, code: (signal: AbortSignal) => T | Promise<T>, awaited = false, token = ""): Promise<T> {
     const deadline = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
@@ -53,20 +55,20 @@ export class Operator {
     try {
       return await Promise.race([code(deadline.signal), late]);
     } catch (err) {
-      throw this.explain(what, err);
+      throw this.explain(what, err, token);
     } finally {
       clearTimeout(timer);
     }
   }
 
-  private explain(what: string, err: unknown): PeerlaneError {
+  private explain(what: string, err: unknown, token: string): PeerlaneError {
     try {
       // By name, because a config module may have imported another copy of the package.
       const { name, code, message } = (err ?? {}) as PeerlaneError;
       if (name === "PeerlaneError" && typeof code === "string" && /^\w{1,64}$/.test(code)) {
         return new PeerlaneError(code, message.slice(0, MAX_REASON_LENGTH).toWellFormed());
       }
-      this.log.error({ err, what }, "the operator's code failed");
+      this.log.error({ err: describeError(err, [token]), what }, "the operator's code failed");
     } catch {
       this.log.error({ what }, "the operator's code threw something that cannot be read");
     }

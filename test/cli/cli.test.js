@@ -57,6 +57,19 @@ test("serve listens on loopback, says how to let others in, and takes variables 
   expect(await program.stop("SIGINT")).toEqual(CLEAN);
 });
 
+test("host and join say that a restarted server has forgotten the lobby, and the game goes on", async () => {
+  const [server, game, player] = await Promise.all([serve(), echoServer(), udp()]);
+  const sharing = await host(server.url, game.port);
+  const join = peerlane(["join", sharing.code, "--server", server.url, "--json"]);
+  const address = await join.event("ready");
+  await Promise.all([join, sharing.program].map((program) => program.event("route", { route: "direct" })));
+  await server.program.stop("SIGKILL");
+  const again = peerlane(["serve", "--port", new URL(server.url).port, "--turn-port", 0, "--log-level", "info"]);
+  await Promise.all([join, sharing.program].map((program) => program.event("detached", { code: "server_restarted" })));
+  await player.ask("ping", address);
+  await expect.poll(() => again.stderr).toContain('"code":"server_restarted"');
+}, 20_000);
+
 test.for(["SIGINT", "SIGTERM"])(
   "host and join carry a game, and all three commands end cleanly on %s",
   async (signal) => {
