@@ -2,7 +2,7 @@
 import type { Logger } from "pino";
 import { z } from "zod";
 import type { IceGrant, IceServer } from "../src/protocol/messages.ts";
-import { readIceUrl } from "./ice-urls.ts";
+import { readIceUrl } from "../src/stun/urls.ts";
 import { ICE_FUNCTION_MS, ICE_FUNCTION_RETRY_MS, MAX_ICE_SERVERS } from "./limits.ts";
 
 /** What an `iceServers` function is told. */

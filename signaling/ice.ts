@@ -2,8 +2,8 @@
 import { isIPv6 } from "node:net";
 import ipaddr from "ipaddr.js";
 import type { IceGrant, IceServer, Region } from "../src/protocol/messages.ts";
+import type { IceUrl } from "../src/stun/urls.ts";
 import type { IceFunction } from "./ice-function.ts";
-import type { IceUrl } from "./ice-urls.ts";
 import { turnCredentials } from "./relay/index.ts";
 
 /** Nothing in an empty grant expires, and a long life keeps clients from asking again and again. */

@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import { createSecureContext } from "node:tls";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
-import { readIceUrl } from "./ice-urls.ts";
+import { readIceUrl } from "../src/stun/urls.ts";
 import { MAX_ICE_SERVERS } from "./limits.ts";
 import { amount, port, text, toggle, whole } from "./schemas.ts";
 

@@ -3,7 +3,7 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import PQueue from "p-queue";
 import { turnCredentials } from "../../dist/signaling/relay/index.js";
-import { Class, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Class, Method } from "../../dist/src/stun/message.js";
 import { build, channelNumber, peerAddress, SECRET, Signer, UDP } from "../../test/relay/client.js";
 
 const CHANNEL = 0x4000;

@@ -1,10 +1,10 @@
 // The long-term credential mechanism (RFC 8489 section 9.2), with nonces that cost the server no memory.
 import { createHash, createHmac, timingSafeEqual } from "node:crypto";
+import { Attr, type Attribute, text } from "../../src/stun/attributes.ts";
+import { find, isSignedWith, type ReceivedMessage } from "../../src/stun/message.ts";
 import { parseUsername, passwordFor } from "./credentials.ts";
 import { NONCE_LIFETIME_MS } from "./limits.ts";
 import { type Endpoint, endpointKey } from "./loop.ts";
-import { Attr, type Attribute, text } from "./stun/attributes.ts";
-import { find, isSignedWith, type ReceivedMessage } from "./stun/message.ts";
 
 const REALM = "peerlane";
 // A challenge goes to an unverified address, so every byte of it helps an amplification attack.

@@ -1,12 +1,13 @@
 // Moves data between clients and peers (RFC 8656 sections 11 and 12.5 to 12.7). Whatever is not permitted is dropped.
+
+import { Attr, readXorAddress, unknownTypes, xorAddress } from "../../src/stun/attributes.ts";
+import { encodeChannelData } from "../../src/stun/channel-data.ts";
+import { Class, encode, find, type Message, Method, TRANSACTION_ID_BYTES } from "../../src/stun/message.ts";
 import type { Account, Accounts } from "./accounts.ts";
 import type { Allocation } from "./allocation.ts";
 import type { AllocationTable } from "./allocation-table.ts";
 import type { Endpoint, PacketLoop } from "./loop.ts";
 import type { PeerPolicy } from "./policy.ts";
-import { Attr, readXorAddress, unknownTypes, xorAddress } from "./stun/attributes.ts";
-import { encodeChannelData } from "./stun/channel-data.ts";
-import { Class, encode, find, type Message, Method, TRANSACTION_ID_BYTES } from "./stun/message.ts";
 
 /** Each method returns whether the data was passed on. native/route.c makes the same decisions. */
 export class Forwarder {

@@ -1,4 +1,8 @@
 // The STUN and TURN server without I/O: packets and the time come in, and actions go out to a packet loop.
+
+import { type Attribute, errorCode, unknownAttributes, unknownTypes } from "../../src/stun/attributes.ts";
+import { decodeChannelData } from "../../src/stun/channel-data.ts";
+import { Class, decode, encode, Method, type ReceivedMessage } from "../../src/stun/message.ts";
 import { Accounts } from "./accounts.ts";
 import type { Allocation, Transaction } from "./allocation.ts";
 import { AllocationTable } from "./allocation-table.ts";
@@ -15,9 +19,6 @@ import { channelBind } from "./requests/channel-bind.ts";
 import { createPermission } from "./requests/create-permission.ts";
 import { refresh } from "./requests/refresh.ts";
 import type { Outcome, TurnRequest } from "./requests/request.ts";
-import { type Attribute, errorCode, unknownAttributes, unknownTypes } from "./stun/attributes.ts";
-import { decodeChannelData } from "./stun/channel-data.ts";
-import { Class, decode, encode, Method, type ReceivedMessage } from "./stun/message.ts";
 
 export interface RulesOptions {
   loop: PacketLoop;

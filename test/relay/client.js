@@ -3,9 +3,9 @@ import { createHash, randomBytes } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { on, once } from "node:events";
 import { turnCredentials } from "../../dist/signaling/relay/index.js";
-import { Attr, readXorAddress, text, xorAddress } from "../../dist/signaling/relay/stun/attributes.js";
-import { decodeChannelData } from "../../dist/signaling/relay/stun/channel-data.js";
-import { Class, decode, encode, find, isSignedWith, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Attr, readXorAddress, text, xorAddress } from "../../dist/src/stun/attributes.js";
+import { decodeChannelData } from "../../dist/src/stun/channel-data.js";
+import { Class, decode, encode, find, isSignedWith, Method } from "../../dist/src/stun/message.js";
 
 export const SECRET = "the shared secret";
 export const UDP = { type: Attr.requestedTransport, value: Buffer.from([17, 0, 0, 0]) };

@@ -1,7 +1,7 @@
 // EVEN-PORT and RESERVATION-TOKEN.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Attr } from "../../dist/signaling/relay/stun/attributes.js";
+import { Attr } from "../../dist/src/stun/attributes.js";
 import { PEER, World } from "./world.js";
 
 const EVEN = { type: Attr.evenPort, value: Buffer.from([0]) };

@@ -1,8 +1,8 @@
 // Seeded sequences of sensible and senseless packets, from clients that hold valid credentials.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Attr } from "../../dist/signaling/relay/stun/attributes.js";
-import { Class, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Attr } from "../../dist/src/stun/attributes.js";
+import { Class, Method } from "../../dist/src/stun/message.js";
 import { build, channelNumber, peerAddress, UDP } from "./client.js";
 import { PEER, World } from "./world.js";
 

@@ -6,9 +6,9 @@ import { networkInterfaces } from "node:os";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { startRelay, turnCredentials } from "../../dist/signaling/relay/index.js";
-import { Attr, lifetime } from "../../dist/signaling/relay/stun/attributes.js";
-import { decodeChannelData, encodeChannelData } from "../../dist/signaling/relay/stun/channel-data.js";
-import { Class, decode, find, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Attr, lifetime } from "../../dist/src/stun/attributes.js";
+import { decodeChannelData, encodeChannelData } from "../../dist/src/stun/channel-data.js";
+import { Class, decode, find, Method } from "../../dist/src/stun/message.js";
 import { addressFamily, allocateOn, build, openSocket, SECRET } from "./client.js";
 
 const V4 = "127.0.0.1";

@@ -1,7 +1,7 @@
 // The limit on unsigned replies, in virtual time.
 import { expect, test } from "vitest";
 import { REPLIES_PER_SECOND, REPLY_BURST, ReplyLimiter } from "../../dist/signaling/relay/reply-limiter.js";
-import { Class, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Class, Method } from "../../dist/src/stun/message.js";
 import { build, UDP } from "./client.js";
 import { World } from "./world.js";
 

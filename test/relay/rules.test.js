@@ -2,8 +2,8 @@
 import { describe, expect, test } from "vitest";
 import { turnCredentials } from "../../dist/signaling/relay/index.js";
 import { BOUNDS } from "../../dist/signaling/relay/limits.js";
-import { Attr, lifetime, text } from "../../dist/signaling/relay/stun/attributes.js";
-import { Class, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Attr, lifetime, text } from "../../dist/src/stun/attributes.js";
+import { Class, Method } from "../../dist/src/stun/message.js";
 import { build, SECRET, Signer, sendIndication, UDP } from "./client.js";
 import { PEER, World } from "./world.js";
 

@@ -3,7 +3,7 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { expect, onTestFinished, test } from "vitest";
 import { startRelay } from "../../dist/signaling/relay/index.js";
-import { encodeChannelData } from "../../dist/signaling/relay/stun/channel-data.js";
+import { encodeChannelData } from "../../dist/src/stun/channel-data.js";
 import { allocateOn, openSocket, SECRET } from "./client.js";
 import { echoThrough } from "./webrtc.js";
 

@@ -1,7 +1,7 @@
 // `node test/relay/soak.js`: in real time, a relayed link outlasts its credential and two refreshes. Takes 19 minutes.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Class, decode, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Class, decode, Method } from "../../dist/src/stun/message.js";
 import { createLab, whyNoLab } from "../lab/index.js";
 import { settle } from "../nat/players.js";
 import { meetThroughCloud, TURN_PORT } from "./cloud.js";

@@ -6,13 +6,13 @@ import { connect as connectTls, createSecureContext } from "node:tls";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { startRelay, turnCredentials } from "../../dist/signaling/relay/index.js";
-import { Framer, paddedLength } from "../../dist/signaling/relay/streams/framer.js";
 import { STREAM_BOUNDS } from "../../dist/signaling/relay/streams/limits.js";
 import { StreamClients } from "../../dist/signaling/relay/streams/stream-clients.js";
 import { WaitingRoom } from "../../dist/signaling/relay/streams/waiting-room.js";
 import { Writer } from "../../dist/signaling/relay/streams/writer.js";
-import { encodeChannelData } from "../../dist/signaling/relay/stun/channel-data.js";
-import { Class, Method } from "../../dist/signaling/relay/stun/message.js";
+import { encodeChannelData } from "../../dist/src/stun/channel-data.js";
+import { Framer, paddedLength } from "../../dist/src/stun/framer.js";
+import { Class, Method } from "../../dist/src/stun/message.js";
 import { certificateFor } from "./certificate.js";
 import {
   allocateOn,

@@ -2,9 +2,9 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Attr, readXorAddress, text, xorAddress } from "../../dist/signaling/relay/stun/attributes.js";
-import { decodeChannelData, encodeChannelData } from "../../dist/signaling/relay/stun/channel-data.js";
-import { Class, decode, encode, find, isSignedWith, Method } from "../../dist/signaling/relay/stun/message.js";
+import { Attr, readXorAddress, text, xorAddress } from "../../dist/src/stun/attributes.js";
+import { decodeChannelData, encodeChannelData } from "../../dist/src/stun/channel-data.js";
+import { Class, decode, encode, find, isSignedWith, Method } from "../../dist/src/stun/message.js";
 
 const hex = (digits) => Buffer.from(digits.replace(/\s/g, ""), "hex");
 const SHORT_TERM_KEY = Buffer.from("VOkJxbRl1RmTxUk/WvJxBt");

@@ -4,9 +4,9 @@ import { turnCredentials } from "../../dist/signaling/relay/index.js";
 import { BOUNDS } from "../../dist/signaling/relay/limits.js";
 import { PeerPolicy, parseRanges } from "../../dist/signaling/relay/policy.js";
 import { TurnRules } from "../../dist/signaling/relay/rules.js";
-import { lifetime } from "../../dist/signaling/relay/stun/attributes.js";
-import { encodeChannelData } from "../../dist/signaling/relay/stun/channel-data.js";
-import { Class, Method } from "../../dist/signaling/relay/stun/message.js";
+import { lifetime } from "../../dist/src/stun/attributes.js";
+import { encodeChannelData } from "../../dist/src/stun/channel-data.js";
+import { Class, Method } from "../../dist/src/stun/message.js";
 import { build, channelNumber, peerAddress, SECRET, Signer, sendIndication, UDP } from "./client.js";
 
 export const PEER = { address: "198.51.100.7", port: 7000 };

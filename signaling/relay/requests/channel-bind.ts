@@ -1,8 +1,9 @@
 // ChannelBind: gives a peer a number, for data with a four-byte header (RFC 8656 section 12.2).
+
+import { Attr, readXorAddress } from "../../../src/stun/attributes.ts";
+import { isChannelNumber } from "../../../src/stun/channel-data.ts";
+import { find } from "../../../src/stun/message.ts";
 import type { Allocation } from "../allocation.ts";
-import { Attr, readXorAddress } from "../stun/attributes.ts";
-import { isChannelNumber } from "../stun/channel-data.ts";
-import { find } from "../stun/message.ts";
 import { type Outcome, refusalOf, type TurnRequest } from "./request.ts";
 
 export function channelBind(request: TurnRequest, allocation: Allocation): Outcome {

@@ -1,6 +1,7 @@
 // CreatePermission: lets peers exchange data with an allocation (RFC 8656 section 10.2).
+
+import { Attr, readXorAddress } from "../../../src/stun/attributes.ts";
 import type { Allocation } from "../allocation.ts";
-import { Attr, readXorAddress } from "../stun/attributes.ts";
 import { familyRefusal, isPublicRelayAddress, type Outcome, refusalOf, type TurnRequest } from "./request.ts";
 
 export function createPermission(request: TurnRequest, allocation: Allocation): Outcome {

@@ -1,7 +1,8 @@
 // Refresh: extends or deletes an allocation (RFC 8656 section 8.2).
+
+import { Attr, lifetime } from "../../../src/stun/attributes.ts";
+import { find } from "../../../src/stun/message.ts";
 import type { Allocation } from "../allocation.ts";
-import { Attr, lifetime } from "../stun/attributes.ts";
-import { find } from "../stun/message.ts";
 import { desiredLifetime, familyIn, type Outcome, type TurnRequest } from "./request.ts";
 
 export function refresh({ message, now, allocations }: TurnRequest, allocation: Allocation): Outcome {

@@ -1,12 +1,13 @@
 // What a request handler is given, what it returns, and the steps that handlers share.
+
+import { Attr, type Attribute, Family, type StunErrorCode } from "../../../src/stun/attributes.ts";
+import { find, type ReceivedMessage } from "../../../src/stun/message.ts";
 import type { Allocation } from "../allocation.ts";
 import type { AllocationTable } from "../allocation-table.ts";
 import type { User } from "../authenticator.ts";
 import { DEFAULT_LIFETIME_S, MAX_LIFETIME_S } from "../limits.ts";
 import { type Endpoint, familyOf } from "../loop.ts";
 import { isPublic, type PeerPolicy } from "../policy.ts";
-import { Attr, type Attribute, Family, type StunErrorCode } from "../stun/attributes.ts";
-import { find, type ReceivedMessage } from "../stun/message.ts";
 
 /** An authenticated request, and the state that it may read and change. */
 export interface TurnRequest {

@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
 import { startRelay } from "../../../dist/signaling/relay/index.js";
 import { binaryPath, platformName } from "../../../dist/signaling/relay/native-binary.js";
-import { Class, Method } from "../../../dist/signaling/relay/stun/message.js";
+import { Class, Method } from "../../../dist/src/stun/message.js";
 import { buildNative } from "../../../scripts/native.js";
 import { allocateOn, build, SECRET } from "../client.js";
 import { describeNative } from "./requirements.js";

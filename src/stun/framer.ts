@@ -1,5 +1,5 @@
 // Cuts a byte stream into STUN and ChannelData messages (RFC 8656 section 12.5).
-import { isChannelNumber } from "../stun/channel-data.ts";
+import { isChannelNumber } from "./channel-data.ts";
 
 const PREFIX_BYTES = 4;
 const STUN_HEADER_BYTES = 20;

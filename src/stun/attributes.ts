@@ -1,6 +1,11 @@
 // The STUN and TURN attributes that the relay understands, and their values (RFC 8489 section 14, RFC 8656 section 18).
 import ipaddr from "ipaddr.js";
-import type { Endpoint } from "../loop.ts";
+
+/** An IP address in canonical text form, and a port. */
+export interface TransportAddress {
+  readonly address: string;
+  readonly port: number;
+}
 
 export const Attr = {
   username: 0x0006,
@@ -21,6 +26,12 @@ export const Attr = {
   reservationToken: 0x0022,
   fingerprint: 0x8028,
 } as const;
+
+/** For NAT behaviour discovery (RFC 5780 section 7). Apart, since a server with one address must not understand them. */
+export const DiscoveryAttr = { changeRequest: 0x0003, responseOrigin: 0x802b, otherAddress: 0x802c } as const;
+
+/** The flags of CHANGE-REQUEST. */
+export const Change = { none: 0, port: 2, address: 4, both: 6 } as const;
 
 export const Family = { ipv4: 1, ipv6: 2 } as const;
 
@@ -77,17 +88,29 @@ export function lifetime(seconds: number): Attribute {
   return { type: Attr.lifetime, value };
 }
 
-export function xorAddress(type: number, { address, port }: Endpoint, transactionId: Buffer): Attribute {
+export function plainAddress(type: number, { address, port }: TransportAddress): Attribute {
   const bytes = ipaddr.parse(address).toByteArray();
   const family = bytes.length === 4 ? Family.ipv4 : Family.ipv6;
-  return { type, value: mask(Buffer.from([0, family, port >> 8, port & 0xff, ...bytes]), transactionId) };
+  return { type, value: Buffer.from([0, family, port >> 8, port & 0xff, ...bytes]) };
+}
+
+export function xorAddress(type: number, address: TransportAddress, transactionId: Buffer): Attribute {
+  return { type, value: mask(plainAddress(type, address).value, transactionId) };
 }
 
 /** Returns undefined for a missing or malformed value. */
-export function readXorAddress(value: Buffer | undefined, transactionId: Buffer): Endpoint | undefined {
-  if (!value || ADDRESS_BYTES.get(value[1]) !== value.length - 4) return undefined;
-  const plain = mask(Buffer.from(value), transactionId);
-  return { address: ipaddr.fromByteArray([...plain.subarray(4)]).toString(), port: plain.readUInt16BE(2) };
+export function readPlainAddress(value: Buffer | undefined): TransportAddress | undefined {
+  if (!isAddress(value)) return undefined;
+  return { address: ipaddr.fromByteArray([...value.subarray(4)]).toString(), port: value.readUInt16BE(2) };
+}
+
+/** Returns undefined for a missing or malformed value. */
+export function readXorAddress(value: Buffer | undefined, transactionId: Buffer): TransportAddress | undefined {
+  return isAddress(value) ? readPlainAddress(mask(Buffer.from(value), transactionId)) : undefined;
+}
+
+function isAddress(value: Buffer | undefined): value is Buffer {
+  return value !== undefined && ADDRESS_BYTES.get(value[1]) === value.length - 4;
 }
 
 /** Applies the XOR of RFC 8489 section 14.2 in place. It is its own inverse. */

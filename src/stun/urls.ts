@@ -5,6 +5,10 @@ import { isIPv6 } from "node:net";
 export interface IceUrl {
   /** The URL in the one spelling that every engine reads. */
   text: string;
+  /** A name, or an IP address without brackets. */
+  host: string;
+  port: number;
+  transport: "udp" | "tcp" | "tls";
   relays: boolean;
   /** The `stun:` URL of the same server, if it is reached over UDP. */
   stun: string | undefined;
@@ -14,7 +18,7 @@ const ICE_URL = /^(stuns?|turns?):(\[([\da-f:.]+)\]|[\w.-]{1,253})(?::(\d{1,5}))
 
 export function readIceUrl(url: string): IceUrl | undefined {
   const [, scheme, host, ipv6, digits, given] = ICE_URL.exec(url.toLowerCase()) ?? [];
-  if (!scheme || (ipv6 && !isIPv6(ipv6))) return undefined;
+  if (!scheme || !host || (ipv6 && !isIPv6(ipv6))) return undefined;
   const secure = scheme.endsWith("s");
   const port = Number(digits ?? (secure ? 5349 : 3478));
   const transport = given ?? (secure ? "tcp" : "udp");
@@ -23,6 +27,9 @@ export function readIceUrl(url: string): IceUrl | undefined {
   return {
     // Some providers put a transport on STUN URLs too, which browsers refuse.
     text: `${scheme}:${host}:${port}${relays ? `?transport=${transport}` : ""}`,
+    host: ipv6 ?? host,
+    port,
+    transport: secure ? "tls" : transport === "tcp" ? "tcp" : "udp",
     relays,
     stun: transport === "udp" ? `stun:${host}:${port}` : undefined,
   };
