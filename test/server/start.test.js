@@ -116,7 +116,7 @@ test.each([
 ])("a grant names %s", (_, addresses, arrivedOn, host) => {
   const own = { secret: "s", port: 3478, relayAddress: "198.51.100.1", ...addresses };
   const source = { credentialTtlMs: 1, own, others: [] };
-  expect(grantIce(source, { profile: { id: "id" } }, { localAddress: arrivedOn }).servers[0].urls).toEqual([
+  expect(grantIce(source, { identity: { id: "id" } }, { localAddress: arrivedOn }).servers[0].urls).toEqual([
     `stun:${host}:3478`,
   ]);
 });
