@@ -1,0 +1,75 @@
+// What the server rows compare. Each starts on the lab's server host and resolves to `{ servers, urls, redis? }`.
+import { startWorker } from "./calls.js";
+
+const REDIS_PORT = 6379;
+/** Every client has an address of its own from this range, which RFC 2544 sets aside for benchmarks. */
+const CLIENT_RANGE = "198.18.0.0/15";
+
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** A call's result, added up over the servers. */
+export const cpuSecondsOf = async (servers) => sum(await Promise.all(servers.map((it) => it.call("cpuSeconds"))));
+
+export async function memoryOf(servers) {
+  const all = await Promise.all(servers.map((server) => server.call("memory")));
+  return Object.fromEntries(Object.keys(all[0]).map((key) => [key, sum(all.map((memory) => memory[key]))]));
+}
+
+export async function startLoad(lab) {
+  await lab.server.run("ip", ["route", "replace", "local", CLIENT_RANGE, "dev", "lo"]);
+  return startWorker(lab, "load.js");
+}
+
+export async function startRedis(lab) {
+  const listen = ["--bind", "127.0.0.1", "--port", REDIS_PORT];
+  const keep = ["--dir", lab.directory, "--appendonly", "yes", "--save", ""];
+  await lab.server.spawn("redis-server", [...listen, ...keep]).line(/Ready to accept connections/);
+  const command = (...words) => lab.server.run("redis-cli", ["-p", REDIS_PORT, ...words]);
+  async function usage() {
+    const info = await command("info");
+    const field = (name) => Number(info.match(new RegExp(`^${name}:(\\S+)`, "m"))[1]);
+    return {
+      cpuSeconds: field("used_cpu_sys") + field("used_cpu_user"),
+      bytes: field("used_memory"),
+      sentBytes: field("total_net_output_bytes"),
+      keys: Number(info.match(/^db0:keys=(\d+)/m)?.[1] ?? 0),
+    };
+  }
+  return { url: `redis://127.0.0.1:${REDIS_PORT}`, usage };
+}
+
+/** Servers in one lab differ in `number`, which sets their ports. */
+export async function startServer(lab, number, options = {}) {
+  const server = await startWorker(lab, "serve.js");
+  const listen = { host: lab.server.address, port: 8800 + number, turn: { port: 3500 + number } };
+  return Object.assign(server, { url: await server.call("peerlane", { ...listen, ...options }) });
+}
+
+const deployment = (servers, redis) => ({ servers, urls: servers.map(({ url }) => url), redis });
+
+export const lone = {
+  name: "peerlane",
+  protocol: "peerlane",
+  start: async (lab) => deployment([await startServer(lab, 0)]),
+};
+
+export const onRedis = {
+  name: "peerlane-redis",
+  protocol: "peerlane",
+  needs: ["redis-server"],
+  async start(lab) {
+    const redis = await startRedis(lab);
+    const servers = await Promise.all([1, 2].map((number) => startServer(lab, number, { redis: redis.url })));
+    return deployment(servers, redis);
+  },
+};
+
+export const peerjs = {
+  name: "peerjs",
+  protocol: "peerjs",
+  async start(lab) {
+    const server = await startWorker(lab, "serve.js");
+    server.url = await server.call("peerjs", { host: lab.server.address, port: 9000 });
+    return deployment([server]);
+  },
+};
