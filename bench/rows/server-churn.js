@@ -10,7 +10,7 @@ const SAMPLES = 10;
 const WARM = 3;
 
 export default {
-  order: 74,
+  order: 93,
   title: "The server under churn",
   method: `Four clients connect, meet in a public lobby, signal and chat. One drops and resumes, one leaves, and one
 drops for good, so that its seat expires. Ten such lobbies start every second. Memory is read ${SAMPLES} times, evenly spaced and under

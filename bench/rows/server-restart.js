@@ -62,7 +62,7 @@ async function verify(t) {
 }
 
 export default {
-  order: 73,
+  order: 92,
   title: "When a server goes",
   method: `Two servers share a Redis, and each has two members of every lobby of four. The clients are the library's, all in
 one process and with no network delay. Those who play send each other five reliable messages a second, over the WebSocket.

@@ -7,7 +7,7 @@ const WARM_UP_SIGNALS = 15_000;
 const CASE = "1,000 clients";
 
 export default {
-  order: 72,
+  order: 91,
   title: "Forwarding signals",
   method: `The clients take turns to send another one signal, 10,000 a second in all. One in four is a session
 description and the others are candidates, with the same text for both servers: MessagePack for Peerlane, and JSON for the

@@ -16,7 +16,7 @@ const scaling = (title, figure) => ({
 });
 
 export default {
-  order: 71,
+  order: 90,
   title: "Clients on a server",
   method: `One process holds the clients, which speak only the wire protocol, each from an address of its own. A quarter
 create public lobbies, and the rest join them at ${JOINS_PER_SECOND} a second. A join is timed from when its client was due to open its

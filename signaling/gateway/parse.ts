@@ -12,7 +12,7 @@ import {
 import { isMap } from "../lobby/data.ts";
 import { linksSchema } from "../monitoring/link-reports.ts";
 import { count, optional, parse, text, token } from "./fields.ts";
-import { readPacket } from "./packets.ts";
+import { readPacket, readSignal } from "./packets.ts";
 
 const hello = z.object({
   type: z.literal("hello"),
@@ -44,6 +44,8 @@ export type Frame =
   | { type: "request"; request: number; fields: Record<string, unknown> };
 
 export function parseFrame(frame: Buffer): Frame {
+  const usualSignal = readSignal(frame);
+  if (usualSignal) return checkSignal(usualSignal);
   const value = readPacket(frame) ?? decodeFrame(frame);
   // Packets have the highest rate by far, so further items must not make them costly to read.
   if (Array.isArray(value) && frame.length > 2 * LIMITS.packetBytes) throw tooLarge("link packet", LIMITS.packetBytes);
@@ -53,11 +55,8 @@ export function parseFrame(frame: Buffer): Frame {
     case "hello":
       checkProtocol(value.protocol);
       return parse(hello, value, "invalid_argument");
-    case "signal": {
-      const message = parse(signal, value, "protocol_error");
-      if (message.body.length > LIMITS.signalBytes) throw tooLarge("signal", LIMITS.signalBytes);
-      return message;
-    }
+    case "signal":
+      return checkSignal(parse(signal, value, "protocol_error"));
     case "links":
       return parse(linksSchema, value, "protocol_error");
     case "ping":
@@ -84,6 +83,11 @@ function decodeFrame(frame: Buffer): unknown {
   } catch {
     throw malformed(`A message must be one plain MessagePack value, nested at most ${LIMITS.valueDepth} deep.`);
   }
+}
+
+function checkSignal(message: SignalMessage): SignalMessage {
+  if (message.body.length > LIMITS.signalBytes) throw tooLarge("signal", LIMITS.signalBytes);
+  return message;
 }
 
 function checkPacket(value: unknown[]): PacketMessage {

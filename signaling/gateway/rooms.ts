@@ -76,7 +76,7 @@ export class Room implements LobbyListener {
   routed({ kind, from, to, body }: Envelope): void {
     const wire = this.occupants.get(to)?.wire;
     if (kind === "packet") wire?.sendPacket(this.id, from, body);
-    else if (kind === "signal") wire?.sendOptional({ type: "signal", lobby: this.id, seat: from, body });
+    else if (kind === "signal") wire?.sendSignal(this.id, from, body);
     else if (kind === "measure") this.links.measure(this.occupants.values());
     else if (kind === "probe" && this.lobby) wire?.probe(this.lobby.hostTimeoutMs * HOST_PROBE_SHARE);
   }

@@ -5,7 +5,7 @@ import { encode } from "../../src/protocol/codec.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import type { ServerMessage, WireError } from "../../src/protocol/messages.ts";
 import type { ServerLimits } from "../limits.ts";
-import { writePacket } from "./packets.ts";
+import { writePacket, writeSignal } from "./packets.ts";
 import { malformed, tooLarge } from "./parse.ts";
 
 /** Close codes, RFC 6455 section 7.4.1. */
@@ -62,6 +62,11 @@ export class Wire {
   /** Dropped well before the cut-off, or one player could get another cut off by flooding it with these. */
   sendOptional(message: ServerMessage): void {
     if (this.hasRoom(this.limits.backlogBytes / 2)) this.ws.send(encode(message));
+  }
+
+  /** Optional in the same way. */
+  sendSignal(lobby: string, seat: number, body: Uint8Array): void {
+    if (this.hasRoom(this.limits.backlogBytes / 2)) this.ws.send(writeSignal(lobby, seat, body));
   }
 
   sendPacket(lobby: string, seat: number, packet: Uint8Array): void {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect as connectTcp } from "node:net";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readPacket, writePacket } from "../../signaling/gateway/packets.ts";
+import { readPacket, readSignal, writePacket, writeSignal } from "../../signaling/gateway/packets.ts";
 import { parseFrame } from "../../signaling/gateway/parse.ts";
 import { parseRequest } from "../../signaling/gateway/schemas.ts";
 import { PeerlaneError } from "../../signaling/index.ts";
@@ -173,6 +173,23 @@ test("the fast packet reader and writer agree with the general codec", () => {
       if (seat < 2 ** 16 && bytes.length > 2) expect(readPacket(frame)).toBeDefined();
     }),
     { seed: 1 },
+  );
+});
+
+test("the fast signal reader and writer agree with the general codec, also on damaged frames", () => {
+  const seats = fc.oneof(fc.nat(300), fc.nat(2 ** 32 - 1));
+  const bodies = fc.uint8Array({ maxLength: 600, size: "max" });
+  fc.assert(
+    fc.property(seats, bodies, fc.nat(60), fc.nat(127), (seat, body, at, byte) => {
+      const message = { type: "signal", lobby: ID, seat, body };
+      expect(decode(writeSignal(ID, seat, body))).toEqual(message);
+      const frame = Buffer.from(encode(message));
+      if (seat < 2 ** 16 && body.length > 2) expect(encode(readSignal(frame))).toEqual(encode(message));
+      frame[at] = byte;
+      const damaged = readSignal(frame);
+      if (damaged) expect(encode(damaged)).toEqual(encode(decode(frame)));
+    }),
+    { seed: 1, numRuns: 1000 },
   );
 });
 
