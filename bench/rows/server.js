@@ -4,7 +4,7 @@ import { cpuSecondsOf, lone, memoryOf, onRedis, startLoad, startServer } from ".
 
 const JOINS_PER_SECOND = 500;
 const CREATES_PER_SECOND = 500;
-const WARM_UP_LOBBIES = 100;
+const WARM_UP_LOBBIES = 250;
 /** One period of the server's heartbeat. */
 const IDLE_SECONDS = 5;
 const [FEW, MANY] = ["1,000 clients", "10,000 clients"];
@@ -22,7 +22,7 @@ export default {
 create public lobbies, and the rest join them at ${JOINS_PER_SECOND} a second. A join is timed from when its client was due to open its
 connection until the reply to \`join\`. Memory is the growth of the server's process after a forced collection, from
 before the first client, and leaves out the kernel's sockets; the heap includes buffers, and its growth is from after
-${4 * WARM_UP_LOBBIES} clients have come and gone. Idle clients only answer the heartbeat. With Redis, which has \`appendonly yes\`, each lobby's
+1,000 clients have come and gone. Idle clients only answer the heartbeat. With Redis, which has \`appendonly yes\`, each lobby's
 members are split over two servers, whose figures are added. A third server has no clients, and so shows what every server
 pays for lobbies elsewhere. There is no TLS and no network delay.`,
   contenders: [lone],

@@ -1,19 +1,10 @@
 // Clients that speak only the signaling protocols, so that one process can be thousands of them.
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { WebSocket } from "ws";
 import { decode, encode } from "../../dist/src/protocol/codec.js";
+import { LightSocket } from "./socket.js";
 
-let opened = 0;
-
-async function open(url, onMessage) {
-  const n = ++opened % 2 ** 17;
-  const localAddress = `198.${18 + (n >> 16)}.${(n >> 8) & 255}.${n & 255}`;
-  const ws = new WebSocket(url, { localAddress, perMessageDeflate: false });
-  ws.on("message", onMessage);
-  await once(ws, "open");
-  return ws;
-}
+const open = (url, onMessage) => new LightSocket().open(url, onMessage);
 
 /** A refusal, or a connection that ends unasked, throws: the figures would be of something else. */
 export class PeerlaneClient {
@@ -28,8 +19,8 @@ export class PeerlaneClient {
   async connect(url) {
     const { id, secret, instance } = this.#welcome ?? {};
     this.#ws = await open(url, (frame) => this.#receive(decode(frame)));
-    this.#ws.on("close", (code) => {
-      throw new Error(`The server closed a connection with ${code}.`);
+    this.#ws.on("close", () => {
+      throw new Error("The server closed a connection.");
     });
     const resume = id && { id, secret, instance };
     this.#welcome = await this.#ask(0, { type: "hello", protocol: 1, game: "bench", name: "A player", resume });
