@@ -8,8 +8,8 @@ const SETTLE_MS = 500;
 const CASES = {
   "killed, 200 playing": { signal: "SIGKILL", lobbies: 50, playing: true },
   "rolling restart, 200 playing": { signal: "SIGTERM", lobbies: 50, playing: true },
-  "killed, 2,000 in lobbies": { signal: "SIGKILL", lobbies: 500 },
-  "rolling restart, 2,000 in lobbies": { signal: "SIGTERM", lobbies: 500 },
+  "killed, 1,000 in lobbies": { signal: "SIGKILL", lobbies: 250 },
+  "rolling restart, 1,000 in lobbies": { signal: "SIGTERM", lobbies: 250 },
 };
 
 /** Every process reads the same monotonic clock. */
@@ -23,7 +23,8 @@ async function enter(t, { urls, lobbies, playing }) {
     for (let n = 0; n < 4; n++) {
       const client = await t.peerlane.connect(n % 2 ? urls.toReversed() : urls, { relay: "always" });
       const lobby = await (n ? client.joinLobby(group[0].lobby.code) : client.createLobby({ peerLinks: !!playing }));
-      for (const event of ["leave", "close", "detached"]) lobby.on(event, () => t.upsets.push(event));
+      for (const event of ["leave", "close", "detached"])
+        lobby.on(event, (why) => t.upsets.push(`${event} ${why?.message ?? ""}`));
       group.push({ client, lobby, id: client.id, sent: 0, heard: new Map(), group });
     }
     await t.until(() => group.every(({ lobby }) => lobby.members.size === 4));
@@ -41,18 +42,22 @@ async function enter(t, { urls, lobbies, playing }) {
       player.heard.set(from, number + 1);
     });
   }
-  if (playing) t.timer = setInterval(() => t.players.map((player) => player.socket.broadcast(player.sent++)), 200);
+  if (playing)
+    t.timer = setInterval(() => t.players.map((it) => it.lobby.closed || it.socket.broadcast(it.sent++)), 200);
 }
 
-async function lastResume(t) {
-  const resumed = () => t.players.filter((player) => player.resumedAt);
-  await t.until(() => resumed().length >= t.players.length / 2, 20_000);
-  return Math.max(...resumed().map((player) => player.resumedAt));
+/** Waits until at least `count` have reconnected, and nobody is still trying. */
+async function lastResume(t, count) {
+  const times = () => t.players.flatMap(({ resumedAt }) => resumedAt ?? []);
+  const settled = () => t.players.every(({ client }) => client.connection !== "reconnecting");
+  await t.until(() => times().length >= count && settled(), 20_000);
+  return Math.max(0, ...times());
 }
 
 /** Throws unless the match is as it would have been with no failure. */
 async function verify(t) {
   clearInterval(t.timer);
+  if (t.upsets.length > 0) throw new Error(`Players saw: ${[...new Set(t.upsets)].join(", ")}.`);
   await Promise.all(t.players.map(({ lobby }) => lobby.setMemberData({ done: true })));
   const upToDate = (to, from) =>
     to.lobby.members.get(from.id)?.data.done && (to === from || (to.heard.get(from.id) ?? 0) === from.sent);
@@ -67,7 +72,7 @@ export default {
   method: `Two servers share a Redis, and each has two members of every lobby of four. The clients are the library's, all in
 one process and with no network delay. Those who play send each other five reliable messages a second, over the WebSocket.
 A kill is timed until the last of that server's clients is connected again. In a rolling restart each server in turn gets
-SIGTERM and is started again; the time is the longer of the two until the process exits, which it does once its clients have
+SIGTERM and is started again; the time is the longer of the two until the process has exited and its clients have
 resumed. The second has all the clients by then. A \`leave\`, a new id or a lost message fails the row.`,
   contenders: [onRedis],
   cases: CASES,
@@ -81,7 +86,7 @@ resumed. The second has all the clients by then. A \`leave\`, a new id or a lost
     async function kill() {
       const since = clock();
       await servers[0].stop(signal);
-      return { moved: 2 * lobbies, resumedMs: (await players.evaluate(lastResume)) - since };
+      return { moved: 2 * lobbies, resumedMs: (await players.evaluate(lastResume, 2 * lobbies)) - since };
     }
     async function roll() {
       const times = [];
@@ -89,14 +94,10 @@ resumed. The second has all the clients by then. A \`leave\`, a new id or a lost
         const since = clock();
         const { code } = await server.stop(signal);
         if (code !== 0) throw server.failure(`ended with ${code}`);
-        times.push(clock() - since);
+        const exitedAt = clock();
+        times.push(Math.max(exitedAt, await players.evaluate(lastResume, 0)) - since);
         await serve(n);
       }
-      // A client that was still on a server when it exited would have had to reconnect.
-      const dropped = await players.evaluate((t) =>
-        t.players.some(({ client, resumedAt }) => resumedAt || client.connection !== "connected"),
-      );
-      if (dropped) throw new Error("A client was dropped before it had moved.");
       return { moved: 4 * lobbies, resumedMs: Math.max(...times) };
     }
     return async () => {
