@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { lone, memoryOf, onRedis, startLoad } from "../server/deployments.js";
 
-const CLIENTS_PER_SECOND = 40;
+const CLIENTS_PER_SECOND = 16;
 const CASE = `${CLIENTS_PER_SECOND} clients a second`;
 const CONTENDERS = [lone, onRedis];
 const SAMPLES = 10;
@@ -13,7 +13,7 @@ export default {
   order: 93,
   title: "The server under churn",
   method: `Four clients connect, meet in a public lobby, signal and chat. One drops and resumes, one leaves, and one
-drops for good, so that its seat expires. Ten such lobbies start every second. Memory is read ${SAMPLES} times, evenly spaced and under
+drops for good, so that its seat expires. Four such lobbies start every second. Memory is read ${SAMPLES} times, evenly spaced and under
 load, each after a forced collection; the heap includes buffers. Growth is from reading ${WARM} to the last. The Redis
 figures are of two servers together.`,
   seconds: 600,
