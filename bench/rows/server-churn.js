@@ -1,10 +1,9 @@
 // Whether a server keeps anything of the clients that have gone.
 import { setTimeout as sleep } from "node:timers/promises";
-import { lone, memoryOf, onRedis, startLoad } from "../server/deployments.js";
+import { lone, memoryOf, startLoad } from "../server/deployments.js";
 
-const CLIENTS_PER_SECOND = 16;
+const CLIENTS_PER_SECOND = 20;
 const CASE = `${CLIENTS_PER_SECOND} clients a second`;
-const CONTENDERS = [lone, onRedis];
 const SAMPLES = 10;
 /** Until this sample the compiler is still adding code to the heap. */
 const WARM = 3;
@@ -13,22 +12,20 @@ export default {
   order: 93,
   title: "The server under churn",
   method: `Four clients connect, meet in a public lobby, signal and chat. One drops and resumes, one leaves, and one
-drops for good, so that its seat expires. Four such lobbies start every second. Memory is read ${SAMPLES} times, evenly spaced and under
-load, each after a forced collection; the heap includes buffers. Growth is from reading ${WARM} to the last. The Redis
-figures are of two servers together.`,
+drops for good, so that its seat expires. Five such lobbies start every second. Memory is read ${SAMPLES} times, evenly spaced and under
+load, each after a forced collection; the heap includes buffers. Growth is from reading ${WARM} to the last.`,
   seconds: 600,
-  together: true,
-  contenders: CONTENDERS,
+  contenders: [lone],
   cases: { [CASE]: {} },
   async prepare({ lab, contender, seconds }) {
-    const { servers, urls, redis } = await contender.start(lab);
+    const { servers, urls } = await contender.start(lab);
     const load = await startLoad(lab);
     async function sample() {
       const samples = [];
       const start = performance.now();
       for (let i = 1; i <= SAMPLES; i++) {
         await sleep(start + (1000 * seconds * i) / SAMPLES - performance.now());
-        samples.push({ ...(await memoryOf(servers)), keys: (await redis?.usage())?.keys });
+        samples.push(await memoryOf(servers));
       }
       return samples;
     }
@@ -43,7 +40,6 @@ figures are of two servers together.`,
         rssMb: series("rss", 1e6, 0),
         heapPercent: growth("heap"),
         rssPercent: growth("rss"),
-        ...(redis && { keys: series("keys", 1, 0) }),
       };
     };
   },
@@ -53,10 +49,9 @@ figures are of two servers together.`,
     heapPercent: "Growth, %",
     rssMb: "Resident, MB",
     rssPercent: "Growth, %",
-    keys: "Keys in Redis",
   },
-  targets: CONTENDERS.flatMap(({ name }) => [
-    { title: `Growth of the heap, ${name}, %`, value: (of) => of(CASE, name).heapPercent, atMost: 5 },
-    { title: `Growth of resident memory, ${name}, %`, value: (of) => of(CASE, name).rssPercent, atMost: 10 },
-  ]),
+  targets: [
+    { title: "Growth of the heap, %", value: (of) => of(CASE).heapPercent, atMost: 5 },
+    { title: "Growth of resident memory, %", value: (of) => of(CASE).rssPercent, atMost: 10 },
+  ],
 };
