@@ -19,6 +19,10 @@ import { ExplainingSocket, Wire } from "./wire.ts";
 
 const ADOPTION_INTERVAL_MS = 500;
 
+const BEATS_AT_ONCE = 8;
+/** A busy server takes more at once, so as to get through them all in this share of the heartbeat's period. */
+const SWEEP_SHARE = 0.2;
+
 export class Gateway {
   readonly context: Context;
   private readonly door: Door;
@@ -63,7 +67,7 @@ export class Gateway {
     };
     if (parts.store.shared) this.adoption = setTimeout(() => this.adoptAbandoned(), ADOPTION_INTERVAL_MS);
     // Timers run before sockets are read: after a stall, let the pongs that are waiting in before judging anyone.
-    this.heartbeat = setInterval(() => setImmediate(() => this.beat()), parts.limits.heartbeatMs);
+    this.heartbeat = setTimeout(() => setImmediate(() => this.beat()), parts.limits.heartbeatMs);
   }
 
   get connections(): number {
@@ -96,7 +100,7 @@ export class Gateway {
   /** Drops every connection and tells nobody anything, so that peers play on without the server. */
   async close(): Promise<void> {
     this.context.closed = true;
-    clearInterval(this.heartbeat);
+    clearTimeout(this.heartbeat);
     clearTimeout(this.adoption);
     this.context.logins.close(closing());
     this.upgrader.close();
@@ -123,9 +127,14 @@ export class Gateway {
     if (!this.context.closed && !this.context.draining) this.adoption?.refresh();
   }
 
-  private beat(): void {
-    for (const wire of this.wires) wire.beat();
+  /** A few at a time: pinging thousands in one go would hold up every request for hundreds of milliseconds. */
+  private beat(wires = [...this.wires], done = 0, startedAt = performance.now()): void {
+    if (this.context.closed) return;
+    const share = (performance.now() - startedAt) / (SWEEP_SHARE * this.context.limits.heartbeatMs);
+    const end = Math.max(done + BEATS_AT_ONCE, Math.floor(share * wires.length));
+    for (const wire of wires.slice(done, end)) wire.beat();
+    if (end < wires.length) setImmediate(() => this.beat(wires, end, startedAt));
     // Counts from now, so that a late beat never leaves clients less than a whole period to answer.
-    if (!this.context.closed) this.heartbeat.refresh();
+    else this.heartbeat.refresh();
   }
 }

@@ -8,6 +8,10 @@ import type { ServerLimits } from "../limits.ts";
 import { writePacket, writeSignal } from "./packets.ts";
 import { malformed, tooLarge } from "./parse.ts";
 
+/** Frame headers, RFC 6455 section 5.2. */
+const FINAL_BINARY = 0x82;
+const LENGTH_16 = 126;
+
 /** Close codes, RFC 6455 section 7.4.1. */
 export const CLOSE = { normal: 1000, goingAway: 1001, policy: 1008, tooBig: 1009 };
 
@@ -66,12 +70,12 @@ export class Wire {
 
   /** Optional in the same way. */
   sendSignal(lobby: string, seat: number, body: Uint8Array): void {
-    if (this.hasRoom(this.limits.backlogBytes / 2)) this.ws.send(writeSignal(lobby, seat, body));
+    if (this.hasRoom(this.limits.backlogBytes / 2)) this.sendSmall(writeSignal(lobby, seat, body));
   }
 
   sendPacket(lobby: string, seat: number, packet: Uint8Array): void {
     const maxBacklog = Math.min(this.limits.packetBacklogBytes, this.limits.backlogBytes / 2);
-    if (this.hasRoom(maxBacklog)) this.ws.send(writePacket(lobby, seat, packet));
+    if (this.hasRoom(maxBacklog)) this.sendSmall(writePacket(lobby, seat, packet));
   }
 
   pong(payload: Buffer): void {
@@ -134,6 +138,20 @@ export class Wire {
   private ping(): void {
     this.unansweredPings++;
     this.ws.ping();
+  }
+
+  /**
+   * Under 64 KiB, in one write, where ws would gather a header and a body. Without compression ws queues nothing
+   * itself, so the order holds.
+   */
+  private sendSmall(payload: Buffer): void {
+    const header = payload.length < LENGTH_16 ? 2 : 4;
+    const frame = Buffer.allocUnsafe(header + payload.length);
+    frame[0] = FINAL_BINARY;
+    frame[1] = Math.min(payload.length, LENGTH_16);
+    if (header === 4) frame.writeUInt16BE(payload.length, 2);
+    frame.set(payload, header);
+    this.tcp.write(frame);
   }
 
   private hasRoom(maxBacklog: number): boolean {
