@@ -1,8 +1,15 @@
 // Compiles the package into dist/, first installing its dependencies if this is a fresh clone.
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildNative } from "./native.js";
+
+const SOURCES = ["src", "signaling", "cli"];
+const COMPILED = SOURCES.map((folder) => join("dist", folder));
+const INPUTS = [...SOURCES, "scripts", "tsconfig.json", "package.json", "package-lock.json"];
+const STAMP = "dist/build.inputs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -12,11 +19,40 @@ function run(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+function filesIn(path) {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats ? [path] : [];
+  const names = readdirSync(path).sort();
+  return names.flatMap((name) => filesIn(join(path, name)));
+}
+
+function digest(paths) {
+  const hash = createHash("sha256");
+  for (const file of paths.flatMap(filesIn)) hash.update(`\0${file}\0`).update(readFileSync(file));
+  return hash.digest("hex");
+}
+
+/** The compiler leaves the output of a deleted source behind. Emptying dist/ instead would break a running server. */
+function removeOrphans() {
+  for (const file of COMPILED.flatMap(filesIn)) {
+    const source = relative("dist", file).replace(/\.(d\.ts|js|js\.map)$/, ".ts");
+    if (!existsSync(source)) rmSync(file);
+  }
+}
+
 if (!existsSync("node_modules/typescript")) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
-run("npm exec --no -- tsc");
-if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
-// Imported late, since its dependency may only just have been installed.
-await (await import("./bundle.js")).bundle();
+
+// The inputs are read first, so that an edit made during the build is not taken for built.
+const inputs = digest(INPUTS);
+const state = () => `${inputs} ${digest([...COMPILED, "dist/browser"])}`;
+if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== state()) {
+  run("npm exec --no -- tsc");
+  removeOrphans();
+  chmodSync("dist/cli/main.js", 0o755);
+  // Imported late, since its dependencies may only just have been installed.
+  await (await import("./bundle.js")).bundle();
+  writeFileSync(STAMP, state());
+}
 
 if (process.platform === "linux") {
   const { binaryPath } = await import("../dist/signaling/relay/native-binary.js");

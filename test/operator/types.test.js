@@ -1,19 +1,16 @@
-// The manual's examples, and the inference in hooks, against the built package's declarations.
+// The inference in hooks, against the built package's declarations.
 import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 
 const path = (file) => fileURLToPath(new URL(`../../${file}`, import.meta.url));
 
-test("the documented hooks compile, and mistakes in hooks do not", () => {
+test("mistakes in hooks do not compile", () => {
   // Inside the package, so that its own name resolves through its exports.
   const directory = mkdtempSync(path("dist/types-"));
   onTestFinished(() => rmSync(directory, { recursive: true }));
-  const examples = [...readFileSync(path("docs/hooks.md"), "utf8").matchAll(/```ts\r?\n(.*?)```/gs)];
-  expect(examples.length).toBeGreaterThan(2);
-  for (const [index, [, code]] of examples.entries()) writeFileSync(join(directory, `example${index}.ts`), code);
   copyFileSync(path("test/operator/inference.ts"), join(directory, "inference.ts"));
   const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, module: "NodeNext", types: ["node"] };
   writeFileSync(join(directory, "tsconfig.json"), JSON.stringify({ compilerOptions }));

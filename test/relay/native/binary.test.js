@@ -77,7 +77,7 @@ describeNative("the native loop's binary", [], () => {
   });
 
   test("is left out of a build that has no compiler, which still succeeds", async () => {
-    const cwd = copyOf("scripts", "native", "src", "signaling", "cli", "tsconfig.json");
+    const cwd = copyOf("scripts", "native", "src", "signaling", "cli", "tsconfig.json", "LICENSE");
     const { stderr } = await run(process.execPath, ["scripts/build.js"], {
       cwd,
       env: { ...process.env, CC: "no-such-cc" },

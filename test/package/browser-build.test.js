@@ -1,0 +1,30 @@
+// The single-file builds.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { runInNewContext } from "node:vm";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { ROOT } from "../docs/pages.js";
+
+const BUILDS = ["peerlane.js", "peerlane.module.js"];
+const MAX_GZIPPED_BYTES = 45_000;
+const path = (name) => join(ROOT, "dist/browser", name);
+const read = (name) => readFileSync(path(name), "utf8");
+
+test.each(BUILDS)("%s is at most 45,000 bytes when gzipped", (name) => {
+  expect(gzipSync(read(name), { level: 9 }).length).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
+});
+
+test.each(BUILDS)("%s has a source map that carries its sources", (name) => {
+  expect(read(name)).toMatch(new RegExp(`sourceMappingURL=${name}.map\\s*$`));
+  const { sources, sourcesContent } = JSON.parse(read(`${name}.map`));
+  expect(sourcesContent[sources.indexOf("../../src/index.ts")]).toContain("export function connect(");
+});
+
+test("both builds export what the package does, the classic script as `Peerlane`", async () => {
+  const names = Object.keys(await import("../../dist/src/index.js")).sort();
+  const page = { TextDecoder, TextEncoder };
+  runInNewContext(read("peerlane.js"), page);
+  expect(Object.keys(page.Peerlane).sort()).toEqual(names);
+  expect(Object.keys(await import(path("peerlane.module.js"))).sort()).toEqual(names);
+});

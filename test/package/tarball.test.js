@@ -1,0 +1,96 @@
+// The packed package, installed on this Node with install scripts disabled. matrix.js has the other ways.
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { binaryPath } from "../../dist/signaling/relay/native-binary.js";
+import { ROOT } from "../docs/pages.js";
+import { exercise, install, pack, run } from "./consumer.js";
+import { ENTRIES } from "./entries.js";
+
+const ALLOWED = [
+  /^(package\.json|README\.md|LICENSE)$/,
+  /^dist\/(src|signaling|cli)\/[\w/-]+\.(js|js\.map|d\.ts)$/,
+  /^dist\/browser\/(peerlane(\.module)?\.js(\.map)?|LICENSES\.txt)$/,
+  /^dist\/native\/[\w-]+\/relay\.node$/,
+];
+const NAMES = ENTRIES.map(({ name }) => name);
+const BROWSER_NAMES = NAMES.filter((name) => !["peerlane/server", "peerlane/tunnel"].includes(name));
+
+const scratch = mkdtempSync(join(tmpdir(), "peerlane-package-"));
+const project = join(scratch, "project");
+const tool = (name, ...args) => run(project, [join(ROOT, "node_modules/.bin", name), ...args]);
+const write = (name, text) => writeFileSync(join(project, name), text);
+const read = (file) => readFileSync(join(project, "node_modules/peerlane", file), "utf8");
+let packed;
+
+beforeAll(async () => {
+  // What an older build might have left.
+  writeFileSync(join(ROOT, "dist/src/stale.js"), "");
+  packed = await pack(scratch);
+  await install(project, [packed.tarball, "--ignore-scripts"]);
+}, 300_000);
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+test("the tarball holds the build and nothing else", () => {
+  expect(packed.files.filter((file) => !ALLOWED.some((pattern) => pattern.test(file)))).toEqual([]);
+  expect(packed.files).not.toContain("dist/src/stale.js");
+  expect(packed.files.filter((file) => file.endsWith(".js") && !packed.files.includes(`${file}.map`))).toEqual([]);
+  expect(packed.files.filter((file) => read(file).includes(ROOT))).toEqual([]);
+});
+
+test("the server, the README's first example and the tunnel run", async () => {
+  const { loop } = await exercise(project);
+  expect(loop).toBe(existsSync(binaryPath()) ? "native" : "typescript");
+});
+
+test("require gives the same modules as import", async () => {
+  write(
+    "both.cjs",
+    `Promise.all(${JSON.stringify(NAMES)}.map(async (name) => require(name) === (await import(name)) && name))
+      .then((same) => console.log(JSON.stringify(same)));`,
+  );
+  expect(JSON.parse(await run(project, [process.execPath, "both.cjs"]))).toEqual(NAMES);
+});
+
+test("publint finds nothing to warn of", async () => {
+  expect(await tool("publint", "run", packed.tarball, "--strict", "--level", "warning")).toContain("All good");
+});
+
+test("are-the-types-wrong finds no problem for a package of ES modules", async () => {
+  const report = await tool("attw", packed.tarball, "--profile", "esm-only", "--no-definitely-typed");
+  for (const name of NAMES) expect(report).toContain(`"${name}"`);
+});
+
+test("Vite bundles the browser's entries, and none of Node's code", async () => {
+  write("index.html", '<script type="module" src="./page.js"></script>');
+  const use = (name, index) => `import * as entry${index} from "${name}";\nconsole.log(entry${index});\n`;
+  write("page.js", BROWSER_NAMES.map(use).join(""));
+  await tool("vite", "build");
+  const assets = join(project, "dist/assets");
+  const scripts = readdirSync(assets).map((name) => readFileSync(join(assets, name), "utf8"));
+  expect(scripts).toHaveLength(1);
+  expect(scripts[0]).toContain("RTCPeerConnection");
+  expect(scripts[0].match(/browser-external|node:dgram|perMessageDeflate/)?.[0]).toBeUndefined();
+});
+
+const NODE = { module: "NodeNext", lib: ["ES2022"], types: ["node"], typeRoots: [join(ROOT, "node_modules/@types")] };
+const BROWSER = { module: "Preserve", lib: ["ES2022", "DOM"], types: [] };
+
+test.each([
+  ["a browser project without Node's types", BROWSER, BROWSER_NAMES, ["use.ts"], "/@types/node/"],
+  ["a Node project without the DOM's types", NODE, NAMES, ["use.ts", "use.cts"], "/lib.dom."],
+])("the declarations compile in %s", async (_, options, names, files, absent) => {
+  for (const file of files) write(file, names.map((name, i) => `export * as entry${i} from "${name}";\n`).join(""));
+  const compilerOptions = { ...options, strict: true, noEmit: true, skipLibCheck: false };
+  write("tsconfig.json", JSON.stringify({ compilerOptions, files }));
+  await tool("tsc");
+  const loaded = await tool("tsc", "--listFilesOnly");
+  expect(loaded).toContain("peerlane/dist/src/index.d.ts");
+  expect(loaded).not.toContain(absent);
+});
+
+test("no declaration has the type any", () => {
+  const code = (file) => read(file).replace(/\/\*.*?\*\/|"[^"\n]*"/gs, "");
+  expect(packed.files.filter((file) => file.endsWith(".d.ts") && /\bany\b(?!\??:)/.test(code(file)))).toEqual([]);
+});
