@@ -19,5 +19,5 @@ declare function load(match: unknown): Promise<Uint8Array[]>;
 declare function loadMap(name: unknown): Promise<void>;
 declare function play(): Promise<{ winner: string }>;
 declare function redraw(what?: unknown): void;
-declare function show(what: unknown): void;
+declare function show(...what: unknown[]): void;
 declare function wanted(from: unknown): boolean;

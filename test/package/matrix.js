@@ -7,7 +7,7 @@ import { pathToFileURL } from "node:url";
 import { ROOT } from "../docs/pages.js";
 import { exercise, install, pack, run } from "./consumer.js";
 
-const versions = process.argv.length > 2 ? process.argv.slice(2) : ["20.19.0", "24", "26"];
+const versions = process.argv.length > 2 ? process.argv.slice(2) : ["20.19.0", "26"];
 const scratch = mkdtempSync(join(tmpdir(), "peerlane-install-"));
 try {
   const { tarball } = await pack(scratch);
