@@ -68,7 +68,7 @@ test("host and join say that a restarted server has forgotten the lobby, and the
   await Promise.all([join, sharing.program].map((program) => program.event("detached", { code: "server_restarted" })));
   await player.ask("ping", address);
   await expect.poll(() => again.stderr).toContain('"code":"server_restarted"');
-}, 20_000);
+});
 
 test.for(["SIGINT", "SIGTERM"])(
   "host and join carry a game, and all three commands end cleanly on %s",

@@ -31,7 +31,7 @@ test("real clients' routes, times to direct and change of host reach the metrics
   for (const name of ['relayed_bytes_total{route="turn"}', "time_to_direct_seconds_sum", "process_cpu_seconds_total"]) {
     expect(metrics[name], name).toBeGreaterThan(0);
   }
-}, 15_000);
+});
 
 test("requests, refusals and WebSocket bytes are counted, under labels that no client or hook can add to", async () => {
   const refuse = () => Promise.reject(Object.assign(new Error("No."), { name: "PeerlaneError", code: "made_up" }));

@@ -32,7 +32,7 @@ describe.skipIf(!hasRedis())("servers that share a Redis", () => {
     expect(await scrape(second)).toMatchObject({ 'links{route="direct"}': 1 });
     await first.drain();
     await expect.poll(() => scrape(second), { timeout: 5000 }).toMatchObject({ 'links{route="direct"}': 2 });
-  }, 15_000);
+  });
 
   test("a silent member and invented links are left out", async () => {
     const { redis, store } = await shared();
@@ -56,5 +56,5 @@ describe.skipIf(!hasRedis())("servers that share a Redis", () => {
     expect(await scrape(server)).toMatchObject({ store_available: 0 });
     await redis.start();
     await expect.poll(status, { timeout: 5000 }).toBe("ready");
-  }, 10_000);
+  });
 });
