@@ -23,6 +23,7 @@ export function watchControls(arena) {
   addEventListener("keyup", (event) => held.delete(event.code));
   addEventListener("blur", () => held.clear());
   arena.addEventListener("pointerdown", (event) => {
+    document.activeElement.blur();
     arena.setPointerCapture(event.pointerId);
     drag = { from: event, to: event };
   });

@@ -1,7 +1,7 @@
 // Paints the arena.
 import { COLOURS, HEIGHT, SHIP_RADIUS, WIDTH } from "./world.js";
 
-const TRAIL_FRAMES = 22;
+const TRAIL_MS = 450;
 const BURST_MS = 450;
 
 export function createPainter(canvas) {
@@ -9,7 +9,7 @@ export function createPainter(canvas) {
   Object.assign(canvas, { width: WIDTH * scale, height: HEIGHT * scale });
   const pen = canvas.getContext("2d");
   pen.scale(scale, scale);
-  Object.assign(pen, { lineCap: "round", textAlign: "center", font: "600 14px system-ui, sans-serif" });
+  Object.assign(pen, { textAlign: "center", lineWidth: 3 });
   let trails = new Map();
   let stars = [];
   let bursts = [];
@@ -39,10 +39,32 @@ export function createPainter(canvas) {
     pen.fill();
   }
 
-  function paintShip({ x, y, vx, vy, colour: index }, trail, name, mine) {
+  /** A tail that narrows along the ship's last positions. */
+  function paintTrail(trail, colour, now) {
+    const radius = (at) => SHIP_RADIUS * (1 - (now - at) / TRAIL_MS);
+    pen.fillStyle = `${colour}38`;
+    pen.beginPath();
+    for (const [index, to] of trail.slice(1).entries()) {
+      const from = trail[index];
+      const heading = Math.atan2(to.y - from.y, to.x - from.x);
+      pen.moveTo(from.x, from.y);
+      pen.arc(from.x, from.y, radius(from.at), heading + Math.PI / 2, heading - Math.PI / 2);
+      pen.arc(to.x, to.y, radius(to.at), heading - Math.PI / 2, heading + Math.PI / 2);
+      pen.arc(from.x, from.y, radius(from.at), heading + Math.PI / 2, heading + Math.PI / 2);
+    }
+    pen.fill();
+  }
+
+  function paintBurst({ x, y, at }, now) {
+    const age = (now - at) / BURST_MS;
+    pen.strokeStyle = `rgb(255 224 138 / ${1 - age})`;
+    pen.beginPath();
+    pen.arc(x, y, 14 + 40 * age, 0, 2 * Math.PI);
+    pen.stroke();
+  }
+
+  function paintShip({ x, y, vx, vy, colour: index }, name, mine) {
     const colour = COLOURS[index] ?? COLOURS[0];
-    for (const [age, point] of trail.entries())
-      disc(point.x, point.y, (SHIP_RADIUS * age) / trail.length, `${colour}1c`);
     glow(x, y, 56, colour);
     if (mine) disc(x, y, SHIP_RADIUS + 3, "#fff");
     disc(x, y, SHIP_RADIUS, colour);
@@ -56,16 +78,22 @@ export function createPainter(canvas) {
 
   return (world, lobby) => {
     const now = performance.now();
-    pen.clearRect(0, 0, WIDTH, HEIGHT);
-    if (!world) return;
+    if (stars.length > 0) pen.clearRect(0, 0, WIDTH, HEIGHT);
+    if (!world) {
+      stars = [];
+      return;
+    }
+    // Names stay readable on a phone.
+    pen.font = `600 ${canvas.clientWidth < 600 ? 26 : 14}px system-ui, sans-serif`;
     const eaten = stars.filter((star, index) => star.x !== world.stars[index]?.x);
     bursts = [...bursts.filter(({ at }) => now - at < BURST_MS), ...eaten.map((star) => ({ ...star, at: now }))];
     stars = world.stars;
-    for (const { x, y, at } of bursts)
-      disc(x, y, 14 + (now - at) / 9, `rgb(255 224 138 / ${0.4 * (1 - (now - at) / BURST_MS)})`);
+    for (const burst of bursts) paintBurst(burst, now);
     for (const star of stars) paintStar(star, now);
     const ships = Object.entries(world.ships);
-    trails = new Map(ships.map(([id, ship]) => [id, [...(trails.get(id) ?? []).slice(-TRAIL_FRAMES), ship]]));
-    for (const [id, ship] of ships) paintShip(ship, trails.get(id), lobby.members.get(id)?.name ?? "", id === lobby.me);
+    const fresh = (id) => trails.get(id)?.filter(({ at }) => now - at < TRAIL_MS) ?? [];
+    trails = new Map(ships.map(([id, { x, y }]) => [id, [...fresh(id), { x, y, at: now }]]));
+    for (const [id, ship] of ships) paintTrail(trails.get(id), COLOURS[ship.colour], now);
+    for (const [id, ship] of ships) paintShip(ship, lobby.members.get(id)?.name ?? "", id === lobby.me);
   };
 }

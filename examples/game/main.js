@@ -39,6 +39,8 @@ async function enter(getLobby) {
   }
   // After a long sleep or a spell offline the seat is gone, but the game may still be on.
   if (error?.code === "session_expired") return followLink();
+  // The page is being reloaded or left, and will follow the link if it comes back.
+  if (error?.code === "closed") return;
   history.replaceState(null, "", location.pathname + location.search);
   if (error) toast(error.message);
 }

@@ -64,7 +64,10 @@ export function playMatches(lobby, steer) {
   const timer = setInterval(() => {
     if (lobby.phase === "playing" && lobby.members.has(lobby.host.id)) inputs.send(lobby.host.id, steer());
   }, SEND_MS);
-  lobby.on("phase", (phase) => phase === "loading" && lobby.reportLoaded().catch(() => {}));
+  // There is nothing to load. A player may also arrive while the others are loading.
+  const load = () => lobby.phase === "loading" && lobby.reportLoaded().catch(() => {});
+  lobby.on("phase", load);
+  load();
 
   return {
     view() {

@@ -16,8 +16,8 @@ export function showRoom(client, lobby) {
 
   function playerRow({ id, name, ready, connected }) {
     const { route, rttMs } = lobby.link(id);
-    const link =
-      id === lobby.me ? "you" : connected || route !== "none" ? `${route} · ${Math.round(rttMs)} ms` : "away";
+    const silent = connected ? "no link" : "away";
+    const link = id === lobby.me ? "you" : route === "none" ? silent : `${route} · ${Math.round(rttMs)} ms`;
     const dot = element("i", "dot");
     if (lobby.phase !== "waiting") dot.style.background = COLOURS[match.view()?.ships[id]?.colour];
     const badges = id === lobby.host.id ? [element("b", "badge", "host")] : [];
@@ -80,6 +80,12 @@ export function showRoom(client, lobby) {
   lobby.on("join", ({ name }) => note(`${name} joined`));
   lobby.on("leave", ({ name }) => note(`${name} left`));
   lobby.on("host", ({ id }) => note(`${lobby.members.get(id)?.name} is now the host`));
+  lobby.on("phase", (phase) => {
+    if (phase !== "playing") return;
+    // The keys are for steering now, and on a phone the chat is a long way below the arena.
+    $("text").blur();
+    scrollTo(0, 0);
+  });
   lobby.on("detached", (error) => toast(error.message));
   for (const event of ["member", "update"]) lobby.on(event, refresh);
 
@@ -89,6 +95,7 @@ export function showRoom(client, lobby) {
   $("say").onsubmit = showingErrors(async () => {
     if ($("text").value.trim()) await lobby.sendChat($("text").value);
     $("text").value = "";
+    if (lobby.phase === "playing") $("text").blur();
   });
   $("leave").onclick = () => {
     match.stop();
@@ -97,7 +104,7 @@ export function showRoom(client, lobby) {
 
   const timer = setInterval(refresh, 250);
   let frame = requestAnimationFrame(function draw() {
-    paint(lobby.phase === "waiting" ? undefined : match.view(), lobby);
+    paint(lobby.phase === "playing" || lobby.phase === "ended" ? match.view() : undefined, lobby);
     frame = requestAnimationFrame(draw);
   });
   refresh();

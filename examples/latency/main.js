@@ -88,4 +88,5 @@ function figuresRow({ mode, colour, samples }) {
 $("copy").onclick = showingErrors(() => copy($("invite")));
 $("join").onsubmit = showingErrors(() => location.assign(`#${$("code").value.replace(/\W/g, "")}`));
 addEventListener("hashchange", () => location.reload());
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 showingErrors(run)();
