@@ -1,0 +1,27 @@
+// Stored state as the API shows it: decoded, and without the digests of secrets and passwords.
+import { readValue } from "../lobby/data.ts";
+import { findMember, type Lobby, type Member } from "../lobby/state.ts";
+import { viewMember } from "../lobby/view.ts";
+import { lobbyInfo, playerInfo } from "../operator/info.ts";
+import type { SessionRecord } from "../store/store.ts";
+import type { ClientDetail, LobbyDetail, LobbySummary, MemberDetail } from "./outputs.ts";
+
+export function describeLobby(lobby: Lobby): LobbyDetail {
+  const { peerLinks, topology, hostPolicy, keepUntil, invitations, reservations, chat } = lobby;
+  const more = { peerLinks, topology, hostPolicy, keepUntil, invitations, reservations, chat };
+  return { ...lobbyInfo(lobby), ...more, members: lobby.members.map(describeMember) };
+}
+
+export function summarizeLobby(lobby: Lobby): LobbySummary {
+  const { id, code, game, version, createdAt, visibility, locked, phase, maxMembers, region } = lobby;
+  const people = { memberCount: lobby.members.length, ownerName: findMember(lobby, lobby.owner)?.name ?? null };
+  return { id, code, game, version, createdAt, visibility, locked, phase, maxMembers, region, ...people };
+}
+
+export function describeMember(member: Member): MemberDetail {
+  return { ...viewMember(member), latencies: member.latencies, result: readValue(member.result) };
+}
+
+export function describeClient({ identity, lobbies }: SessionRecord): ClientDetail {
+  return { ...playerInfo(identity), relay: identity.relay, tokenExpiresAt: identity.expiresAt, lobbies };
+}

@@ -1,0 +1,62 @@
+// Derives the OpenAPI description from the table of routes.
+import { z } from "zod";
+import { id } from "./inputs.ts";
+import { failure } from "./outputs.ts";
+import { API_ROOT, parameterOf, type Route, takesBody } from "./route.ts";
+
+type Schema = z.core.JSONSchema.JSONSchema;
+
+const PARAMETERS: Record<string, string> = {
+  lobby: "A lobby's id or code.",
+  member: "A member's id.",
+  client: "A client's id.",
+  player: "The subject of a player's token, or a guest's client id.",
+};
+
+export function describeApi(routes: readonly Route[]): { openapi: string; [field: string]: unknown } {
+  const schemas: Record<string, unknown> = {};
+
+  /** As "input" even for answers: "output" would forbid the fields that later releases add. */
+  function convert(type: z.ZodType): Schema {
+    const text = JSON.stringify(z.toJSONSchema(type, { io: "input" }), (key, value) => {
+      if (key === "$ref") return value.replace("#/$defs/", "#/components/schemas/");
+      return key === "$schema" || key === "readOnly" ? undefined : value;
+    });
+    const { $defs, ...schema } = JSON.parse(text) as Schema;
+    Object.assign(schemas, $defs);
+    return schema;
+  }
+  const json = (schema: Schema) => ({ "application/json": { schema } });
+
+  function operation(route: Route): object {
+    const input = convert(route.input);
+    const inPath = route.path.split("/").flatMap((segment) => parameterOf(segment) ?? []);
+    const inQuery = Object.entries(takesBody(route) ? {} : (input.properties ?? {}));
+    return {
+      operationId: route.name,
+      summary: route.summary,
+      parameters: [
+        ...inPath.map((name) => ({ name, in: "path", required: true, description: PARAMETERS[name], schema: convert(id) })),
+        ...inQuery.map(([name, schema]) => ({ name, in: "query", required: input.required?.includes(name), schema })),
+      ],
+      requestBody: takesBody(route) ? { required: Boolean(input.required?.length), content: json(input) } : undefined,
+      responses: {
+        [route.status ?? 200]: { description: "Done.", content: json(convert(route.output)) },
+        default: { description: "Refused.", content: json(convert(failure)) },
+      },
+    };
+  }
+
+  const paths: Record<string, Record<string, object>> = {};
+  for (const route of routes) {
+    const path = API_ROOT + route.path;
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route) };
+  }
+  return {
+    openapi: "3.1.0",
+    info: { title: "Peerlane admin API", version: "1" },
+    security: [{ adminToken: [] }],
+    paths,
+    components: { schemas, securitySchemes: { adminToken: { type: "http", scheme: "bearer" } } },
+  };
+}

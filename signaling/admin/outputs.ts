@@ -1,0 +1,152 @@
+// What the API answers with. Times are milliseconds since the Unix epoch.
+import { z } from "zod";
+
+const text = z.string();
+const count = z.int().min(0);
+const time = z.number().describe("Milliseconds since the Unix epoch.");
+const data = z.record(text, z.unknown());
+const list = <Item extends z.ZodType>(item: Item) => z.array(item).readonly();
+
+export const failure = z.object({ error: z.object({ code: text, message: text }) }).meta({ id: "Failure" });
+
+export const member = z
+  .object({
+    id: text.describe("The id of its client."),
+    playerId: text,
+    name: text,
+    seat: count,
+    team: count.nullable(),
+    connected: z.boolean(),
+    relay: z.enum(["auto", "always", "never"]),
+    features: list(text),
+    canHost: z.boolean(),
+    latencies: z.record(text, z.number()).nullable().describe("Round trips to the regions, in milliseconds."),
+    data,
+    ready: z.boolean(),
+    loaded: z.boolean(),
+    finished: z.boolean(),
+    result: z.unknown(),
+  })
+  .meta({ id: "Member" });
+
+const chat = list(z.object({ number: count, from: text, name: text, text, at: time }).meta({ id: "ChatMessage" }));
+const invitations = list(
+  z.object({ playerId: text, from: z.object({ playerId: text, name: text }), expiresAt: time }).meta({ id: "Invitation" }),
+);
+const reservations = list(
+  z
+    .object({ id: text.describe("A player's id, or from matchmaking a client's."), team: count, expiresAt: time })
+    .meta({ id: "Reservation" }),
+);
+
+const OUTLINE = {
+  id: text,
+  code: text.describe("Empty while it is revoked."),
+  game: text,
+  version: text,
+  createdAt: time,
+  visibility: z.enum(["public", "unlisted", "private"]),
+  locked: z.boolean(),
+  phase: z.enum(["waiting", "loading", "playing", "ended"]),
+  maxMembers: count,
+  region: text.nullable(),
+};
+
+export const lobbySummary = z
+  .object({ ...OUTLINE, memberCount: count, ownerName: text.nullable() })
+  .meta({ id: "LobbySummary" });
+
+export const lobby = z
+  .object({
+    ...OUTLINE,
+    revision: count,
+    hasPassword: z.boolean(),
+    data,
+    owner: text.describe("A member's id. Empty while nobody is in the lobby."),
+    host: z.object({ id: text, term: count }),
+    peerLinks: z.boolean(),
+    topology: z.enum(["mesh", "star"]),
+    hostPolicy: z.enum(["best", "owner", "fixed"]),
+    round: count,
+    outcome: z.object({ disputed: z.boolean(), result: z.unknown() }).nullable(),
+    queue: text.nullable(),
+    matchId: text.nullable(),
+    backfilling: z.boolean(),
+    keepUntil: time.nullable(),
+    members: list(member),
+    banned: list(text),
+    invitations,
+    reservations,
+    chat,
+  })
+  .meta({ id: "Lobby" });
+
+export const client = z
+  .object({
+    id: text,
+    playerId: text,
+    guest: z.boolean(),
+    name: text,
+    game: text,
+    version: text,
+    relay: z.enum(["auto", "always", "never"]),
+    claims: data,
+    tokenExpiresAt: time.nullable(),
+    lobbies: list(text),
+  })
+  .meta({ id: "Client" });
+
+export const ban = z.object({ reason: text, until: time.nullable() }).meta({ id: "Ban" });
+
+export const link = z
+  .object({
+    from: text.describe("The id of the member that reported it."),
+    to: text,
+    route: z.enum(["direct", "turn", "websocket", "none"]),
+    rttMs: z.number().nullable(),
+  })
+  .meta({ id: "Link" });
+
+export const player = z
+  .object({
+    playerId: text,
+    ban: ban.nullable(),
+    clients: list(client),
+    lobbies: list(
+      z.object({
+        id: text,
+        members: list(member),
+        links: list(link),
+        chat,
+        invitations,
+        reservations,
+        proposed: z.boolean().describe("Matchmaking is offering the player to this lobby."),
+        host: z.boolean(),
+        banned: z.boolean(),
+      }),
+    ),
+  })
+  .meta({ id: "Player" });
+
+export const stats = z
+  .object({
+    draining: z.boolean(),
+    shared: z.boolean().describe("Other servers may share its Redis. They have counts of their own."),
+    clients: count,
+    lobbies: count,
+    queued: count.describe("Clients in the login queue."),
+    links: z.object({ direct: count, turn: count, websocket: count, none: count }),
+    relayedBytes: z.object({ turn: count, websocket: count }).describe("Since the server started."),
+  })
+  .meta({ id: "Stats" });
+
+export const page = <Item extends z.ZodType>(item: Item) =>
+  z.object({ items: list(item), total: count, cursor: text.nullable().describe("Null on the last page.") });
+
+export type LobbyDetail = z.output<typeof lobby>;
+export type LobbySummary = z.output<typeof lobbySummary>;
+export type MemberDetail = z.output<typeof member>;
+export type ClientDetail = z.output<typeof client>;
+export type Link = z.output<typeof link>;
+export type Stats = z.output<typeof stats>;
+export type Page<Item> = z.output<ReturnType<typeof page<z.ZodType<Item>>>>;

@@ -1,0 +1,89 @@
+// Reads and checks what a request brings: the parameters in its path, and its query or body.
+import type { IncomingMessage } from "node:http";
+import type { z } from "zod";
+import { decode, encode } from "../../src/protocol/codec.ts";
+import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { LIMITS } from "../../src/protocol/limits.ts";
+import { id } from "./inputs.ts";
+import { BODY_BYTES } from "./limits.ts";
+import { API_ROOT, parameterOf, type Route, takesBody } from "./route.ts";
+
+const MAX_PROBLEMS = 5;
+
+export function fitsPath(route: Route, path: string): boolean {
+  const wanted = (API_ROOT + route.path).split("/");
+  const given = path.split("/");
+  return wanted.length === given.length && wanted.every((it, index) => parameterOf(it) || it === given[index]);
+}
+
+export function readParameters(route: Route, path: string): Record<string, string> {
+  const given = path.split("/");
+  const entries = (API_ROOT + route.path).split("/").flatMap((segment, index) => {
+    const name = parameterOf(segment);
+    return name ? [[name, check(id, percentDecode(given[index] ?? ""), `The ${name} in the path`)]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+export async function readInput(route: Route, request: IncomingMessage): Promise<Record<string, unknown>> {
+  const query = new URLSearchParams(/\?(.*)/.exec(request.url ?? "")?.[1]);
+  const body = await readBody(request);
+  // Ignoring a field that came in the wrong place would do something other than what was asked.
+  if (takesBody(route) && query.size > 0) throw invalid("This route takes its fields in a JSON body, not the query.");
+  if (takesBody(route)) return check(route.input, body.length > 0 ? parseJson(body) : {}, "The body");
+  if (body.length > 0) throw invalid("This route takes its fields in the query, not a body.");
+  return check(route.input, Object.fromEntries(query), "The query");
+}
+
+function readBody(request: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    request.on("data", (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes <= BODY_BYTES) chunks.push(chunk);
+      else reject(new PeerlaneError("message_too_large", `A body has at most ${BODY_BYTES} bytes.`));
+    });
+    request.on("end", () => resolve(Buffer.concat(chunks)));
+    request.on("error", () => reject(invalid("The body was cut short.")));
+  });
+}
+
+function parseJson(body: Buffer): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(body));
+  } catch {
+    throw invalid("The body must be JSON in UTF-8.");
+  }
+  try {
+    // The store and the clients must be able to read whatever gets in, so it meets the wire's rules first.
+    return decode(encode(value));
+  } catch (error) {
+    throw invalid(`The body cannot be stored. ${(error as Error).message}`);
+  }
+}
+
+function percentDecode(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    throw invalid("The path must be percent-encoded UTF-8.");
+  }
+}
+
+function check<Type extends z.ZodType>(type: Type, value: unknown, whole: string): z.output<Type> {
+  const parsed = type.safeParse(value);
+  if (parsed.success) return parsed.data;
+  const quote = (path: PropertyKey[]): string => JSON.stringify(path.join(".").slice(0, LIMITS.textLength));
+  const problems = parsed.error.issues.flatMap((issue) =>
+    issue.code === "unrecognized_keys"
+      ? issue.keys.map((key) => `There is no field ${quote([...issue.path, key])}.`)
+      : `${issue.path.length > 0 ? quote(issue.path) : whole} ${issue.message}.`,
+  );
+  throw invalid(problems.slice(0, MAX_PROBLEMS).join(" "));
+}
+
+function invalid(message: string): PeerlaneError {
+  return new PeerlaneError("invalid_argument", message);
+}
