@@ -1,7 +1,7 @@
 // Compiles the package into dist/, first installing its dependencies if this is a fresh clone.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildNative } from "./native.js";
@@ -10,6 +10,7 @@ const SOURCES = ["src", "signaling", "cli"];
 const COMPILED = SOURCES.map((folder) => join("dist", folder));
 const INPUTS = [...SOURCES, "scripts", "tsconfig.json", "package.json", "package-lock.json"];
 const STAMP = "dist/build.inputs";
+const ADMIN_PAGE = "signaling/admin/page";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -47,6 +48,7 @@ const inputs = digest(INPUTS);
 const state = () => `${inputs} ${digest([...COMPILED, "dist/browser"])}`;
 if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== state()) {
   run("npm exec --no -- tsc");
+  cpSync(ADMIN_PAGE, join("dist", ADMIN_PAGE), { recursive: true, filter: (file) => !file.endsWith(".ts") });
   removeOrphans();
   chmodSync("dist/cli/main.js", 0o755);
   // Imported late, since its dependencies may only just have been installed.

@@ -8,6 +8,20 @@ export function randomId(): string {
   return randomBytes(ID_LENGTH / 2).toString("hex");
 }
 
+/**
+ * The id of a signed-in player's client: half random, and half a digest of that and the player's id. What a client
+ * leaves behind under its id, such as chat, can so be found for export and erasure after its session has ended.
+ */
+export function clientIdOf(playerId: string, random: string): string {
+  const half = random.slice(0, ID_LENGTH / 2);
+  return half + digest(half, playerId).slice(0, ID_LENGTH / 2);
+}
+
+/** A guest's player id is its client's id. */
+export function isClientOf(id: string, playerId: string): boolean {
+  return id === playerId || id === clientIdOf(playerId, id);
+}
+
 export function randomSecret(): string {
   return randomBytes(24).toString("base64url");
 }

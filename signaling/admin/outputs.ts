@@ -103,7 +103,9 @@ export const link = z
     from: text.describe("The id of the member that reported it."),
     to: text,
     route: z.enum(["direct", "turn", "websocket", "none"]),
-    rttMs: z.number().nullable(),
+    rttMs: z.number(),
+    loss: z.number().describe("From 0 to 1."),
+    at: time,
   })
   .meta({ id: "Link" });
 
@@ -116,7 +118,6 @@ export const player = z
       z.object({
         id: text,
         members: list(member),
-        links: list(link),
         chat,
         invitations,
         reservations,
@@ -131,11 +132,12 @@ export const player = z
 export const stats = z
   .object({
     draining: z.boolean(),
+    storeAvailable: z.boolean(),
     shared: z.boolean().describe("Other servers may share its Redis. They have counts of their own."),
     clients: count,
-    lobbies: count,
-    queued: count.describe("Clients in the login queue."),
-    links: z.object({ direct: count, turn: count, websocket: count, none: count }),
+    lobbies: count.describe("Those with a member on this server."),
+    links: z.object({ direct: count, turn: count, websocket: count, none: count }).describe("Both ends count a link."),
+    migrations: count.describe("Changes of host since the server started."),
     relayedBytes: z.object({ turn: count, websocket: count }).describe("Since the server started."),
   })
   .meta({ id: "Stats" });

@@ -34,7 +34,7 @@ export const NOT_FOUND = refuse(
 export function join(lobby: Lobby, command: Join): Outcome {
   const { client, data, by } = command;
   if (findMember(lobby, client.id)) return become(lobby);
-  const reservation = lobby.reservations.find(({ id }) => id === client.id);
+  const reservation = lobby.reservations.find(({ id }) => id === client.id || id === client.playerId);
   const refusal = admit(lobby, command, reservation !== undefined);
   if (refusal) return refusal;
   const reservations = lobby.reservations.filter((other) => other !== reservation);

@@ -1,5 +1,6 @@
 // The only way a lobby changes: a pure function from (state, command, time) to (state, events). No clock, no I/O.
 import { ban, decline, invite, kick, transfer, unban, uninvite } from "./access.ts";
+import { addInvitation, editMember, reserve } from "./backend.ts";
 import { expire } from "./expiry.ts";
 import { handover, report, settleHost, succession } from "./host.ts";
 import { close, join, leave, NOT_FOUND, presence } from "./membership.ts";
@@ -30,6 +31,7 @@ import {
   unqueue,
   unreserve,
 } from "./tickets.ts";
+import { erase } from "./traces.ts";
 import { factEvents } from "./view.ts";
 
 /** Who may give each command. Those of the server are never a client's own words. */
@@ -45,6 +47,10 @@ const RULES = {
     assign,
     propose,
     unreserve,
+    reserve,
+    addInvitation,
+    editMember,
+    erase,
     tick: (lobby: Lobby) => become(lobby),
   },
   member: { setMemberData, ready, chat, loaded, result, invite, uninvite, unqueue, report },
@@ -87,7 +93,7 @@ const BY_TYPE = new Map(
 );
 
 /** These say nothing of whether anyone is using the lobby. */
-const BACKGROUND = new Set<Command["type"]>(["presence", "report", "succession", "tick", "decline"]);
+const BACKGROUND = new Set<Command["type"]>(["presence", "report", "succession", "tick", "decline", "erase"]);
 /** As many as a client is likely to have unanswered when its connection drops. */
 const REMEMBERED_REQUESTS = 64;
 const FORGOTTEN = refuse(

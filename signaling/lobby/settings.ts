@@ -45,7 +45,9 @@ export function setCode(lobby: Lobby, { code }: { code: string }): Outcome {
 /** Another member's invitation stands in for the code, so it ends when that code is no longer enough. */
 function withOwnersInvitations(lobby: Lobby): Lobby {
   const owner = findMember(lobby, lobby.owner)?.playerId;
-  return { ...lobby, invitations: lobby.invitations.filter(({ from }) => from.playerId === owner) };
+  // The operator's have no sender.
+  const invitations = lobby.invitations.filter(({ from }) => from.playerId === owner || from.playerId === "");
+  return { ...lobby, invitations };
 }
 
 export function setMemberData(lobby: Lobby, { data }: { data: EncodedData }, member: Member): Outcome {

@@ -64,7 +64,7 @@ export interface Invitation extends Omit<InvitationView, "lobbyId"> {
   readonly playerId: string;
 }
 
-/** A seat that is kept for one client. */
+/** A seat that is kept for one client or, by the operator, for any client of one player. */
 export interface Reservation {
   readonly id: string;
   readonly team: number;

@@ -13,7 +13,6 @@ import { MAX_BAN_MS, REASON_LENGTH } from "../limits.ts";
 import * as outputs from "../outputs.ts";
 import { route } from "../route.ts";
 import { matching, mentions, pageOf } from "../scan.ts";
-import { linksOf } from "./server.ts";
 
 const clientsEnded = z.int().min(0);
 const standing = z.object({ ban: outputs.ban.nullable() });
@@ -100,15 +99,13 @@ export const PLAYER_ROUTES = [
     summary: "Exports everything held about a player.",
     input: NOTHING,
     output: outputs.player,
-    async run(backend, { player: playerId }) {
-      const { context } = backend;
+    async run({ context }, { player: playerId }) {
       const clients = [];
       for await (const record of sessionsOf(context, playerId)) clients.push(describeClient(record));
       const lobbies = [];
       for await (const lobby of lobbiesOf(context, playerId)) {
         const traces = tracesOf(lobby, playerId);
-        const links = (await linksOf(backend, lobby)).filter(({ from }) => traces.members.some(({ id }) => id === from));
-        lobbies.push({ id: lobby.id, ...traces, members: traces.members.map(describeMember), links });
+        lobbies.push({ id: lobby.id, ...traces, members: traces.members.map(describeMember) });
       }
       return { playerId, ban: (await context.store.getBan(playerId)) ?? null, clients, lobbies };
     },

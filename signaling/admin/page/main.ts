@@ -1,0 +1,53 @@
+// The admin page: asks for the token, then keeps its panels up to date.
+import type { Stats } from "../outputs.ts";
+import { Api, explain, poll, report } from "./api.ts";
+import { Charts } from "./charts.ts";
+import { byId, show } from "./dom.ts";
+import { startList } from "./list.ts";
+import { LobbyPanel } from "./lobby.ts";
+
+const form = byId("sign-in");
+const token = byId<HTMLInputElement>("token");
+
+form.onsubmit = async (event) => {
+  event.preventDefault();
+  const api = new Api(token.value.trim());
+  try {
+    await api.call("GET", "stats");
+  } catch (error) {
+    return report(form, explain(error));
+  }
+  report(form);
+  // A second submit may have been under way.
+  if (!form.hidden) start(api);
+};
+
+function start(api: Api): void {
+  token.value = "";
+  form.hidden = true;
+  for (const id of ["dashboard", "actions", "state"]) byId(id).hidden = false;
+
+  const charts = new Charts();
+  const loadStats = () =>
+    api.call<Stats>("GET", "stats").catch((error) => {
+      showState("none", "no answer");
+      throw error;
+    });
+  const refresh = poll(loadStats, (stats) => {
+    if (!stats.storeAvailable) showState("none", "Redis is out of reach");
+    else if (stats.draining) showState("turn", "draining");
+    else showState("direct", "live");
+    show(byId("scope"), location.host, stats.shared && " · counts are this server's, lobbies are those of all servers");
+    show(byId("charts"), ...charts.add(stats));
+  }, 1);
+  const panel = new LobbyPanel(api);
+  startList(api, (id) => panel.open(id));
+
+  byId("sign-out").onclick = () => location.reload();
+  byId("drain").onclick = () =>
+    api.act("Drain this server? It takes no more players, and then stops.", "POST", "drain").then(refresh);
+}
+
+function showState(tone: string, textContent: string): void {
+  Object.assign(byId("state"), { className: `badge ${tone}`, textContent });
+}
