@@ -28,6 +28,7 @@ export interface ServeFlags extends DoorFlags {
   turnServerSecret?: string;
   relayOnly?: boolean;
   redis?: string;
+  adminToken?: string;
   quotaAllocations?: number;
   quotaAllocationsPerUser?: number;
   quotaBytesPerSecond?: number;
@@ -51,6 +52,7 @@ export function serveFlags(): Option[] {
     ...doorFlags(),
     flag("--turn-port <port>", "the UDP port for STUN and TURN (default: 3478)").argParser(portFrom(0)),
     flag("--redis <url>", "act as one server with all the others that use this Redis"),
+    flag("--admin-token <token>", "turn on the admin API and page under /admin, for whoever has this token"),
     flag("--turn-secret <secret>", "the shared secret for TURN credentials (default: random)"),
     flag("--turn-allow <cidr>", "a range that the relay would refuse; may be repeated").argParser(list),
     flag("--turn-port-range <first-last>", "the UDP ports for allocations").argParser(portRange),
@@ -96,6 +98,7 @@ export function serverOptions(flags: ServeFlags, config: ServerOptions = {}): Se
     publicAddress: flags.publicAddress,
     relayOnly: flags.relayOnly,
     redis: flags.redis,
+    adminToken: flags.adminToken,
     turn: off ? false : overlay(config.turn === false ? {} : config.turn, turn),
     turnServers: turnServers(flags, secret) ?? withSecrets(config.turnServers, secret, flags.turnServerSecret),
     metricsToken: flags.metricsToken,

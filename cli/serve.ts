@@ -34,11 +34,13 @@ async function serve(flags: ServeFlags, { output, signal, stopped }: Context): P
     ...(turn ? describeRelay(turn) : ["The built-in relay is off"]),
     ...describeOthers(options),
   ];
+  if (options.adminToken) lines.push(`The admin page is at ${url.replace("ws", "http")}/admin/`);
   if (server.loopback) {
     lines.push("Only this machine can connect. To let others in, add: --host 0.0.0.0 --public-address YOUR_IP");
   }
   output.event("ready", { url, relay: turn }, ...lines);
-  await stopped;
+  // The admin API can drain it too.
+  await Promise.race([stopped, server.closed]);
   // A lone server has nowhere to send its players, and Ctrl-C means now.
   await (options.redis && signal.reason === "SIGTERM" ? server.drain() : server.close());
 }

@@ -45,6 +45,8 @@ export interface ServerOptions extends GameOptions, DoorOptions {
   quotas?: Quotas;
   /** A `redis://` or `rediss://` URL. Servers with the same one act as one server. By default all is kept in memory. */
   redis?: string;
+  /** Turns on the admin API and page under `/admin`, for whoever has this token. At least 16 characters. */
+  adminToken?: string;
   /** Answers the HTTP requests that the server has no route for, such as those for a game's files. Default: 404. */
   onRequest?: RequestHandler;
   /** Overrides of the default limits. */
@@ -68,6 +70,7 @@ export interface Settings {
   game: GameOptions;
   door: DoorSettings;
   redis: string | undefined;
+  adminToken: string | undefined;
   host: string;
   port: number;
   publicAddress: string | undefined;
@@ -89,6 +92,9 @@ const schema = z.strictObject(
   {
     ...GAME_OPTIONS,
     ...DOOR_OPTIONS,
+    adminToken: text("must be 16 to 512 ASCII characters without spaces, as from: openssl rand -hex 24", (value) =>
+      /^[!-~]{16,512}$/.test(value),
+    ).optional(),
     redis: z.url({ protocol: /^rediss?$/, error: "must be a URL such as redis://127.0.0.1:6379" }).optional(),
     host: text("must be an address of this machine without a port, such as 127.0.0.1 or 0.0.0.0", isHost).optional(),
     port,
@@ -124,12 +130,16 @@ export function resolveOptions(options: ServerOptions): Settings {
   if (relayOnly && (turnServers.length > 0 || iceServers)) {
     throw invalid('With "relayOnly" no client connects here. Give regions and other TURN servers to the main server.');
   }
+  if (relayOnly && parsed.data.adminToken) {
+    throw invalid('With "relayOnly" there are no lobbies to administer. Give "adminToken" to the main server.');
+  }
   const overrides = Object.entries(limits).filter(([, value]) => value !== undefined);
   const allLimits: ServerLimits = { ...DEFAULT_LIMITS, ...Object.fromEntries(overrides) };
   const usual = (number: number) => (port === 0 ? 0 : number);
   const settings: Settings = {
     game: options,
     redis: parsed.data.redis,
+    adminToken: parsed.data.adminToken,
     host,
     port,
     publicAddress,

@@ -1,5 +1,7 @@
 // Puts a server together from its TCP port, relay and gateway, and takes it apart again.
+import { once } from "node:events";
 import type { AddressInfo } from "node:net";
+import { adminRoute } from "./admin/admin.ts";
 import { certificateName } from "./certificate.ts";
 import { drain } from "./drain.ts";
 import { assembleGame } from "./game.ts";
@@ -50,6 +52,8 @@ export interface Server {
   drain(): Promise<void>;
   /** Drops every connection and frees the ports. Members are not told to leave: links on WebRTC carry on. */
   close(): Promise<void>;
+  /** Resolves once it has closed, whether by `close`, `drain` or the admin API. */
+  readonly closed: Promise<void>;
 }
 
 /** The server closes `store` when it is closed itself. */
@@ -106,7 +110,12 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
     drained ??= drain(gateway, relay, limits.drainMs, closing.signal).then(close);
     return drained;
   };
-  return { url, port, loopback, turn: relay && infoOf(relay), drain: drainAndClose, close };
+  const closed = once(closing.signal, "abort").then(() => stopped?.catch(() => {}));
+  if (gateway && settings.adminToken) {
+    const backend = { context: gateway.context, monitor, drain: drainAndClose };
+    routes.push(adminRoute(settings.adminToken, backend, (request) => request.socket.remoteAddress ?? ""));
+  }
+  return { url, port, loopback, turn: relay && infoOf(relay), drain: drainAndClose, close, closed };
 }
 
 function infoOf({ port, address, tcpPort, tlsPort, loop, loopNotice }: Relay): TurnInfo {

@@ -11,7 +11,11 @@ import { API_ROOT, type Backend } from "./route.ts";
 import { loadShell } from "./shell.ts";
 import { ROUTES } from "./table.ts";
 
-export function adminRoute(token: string, backend: Backend, addressOf: (request: IncomingMessage) => string): HttpRoute {
+export function adminRoute(
+  token: string,
+  backend: Backend,
+  addressOf: (request: IncomingMessage) => string,
+): HttpRoute {
   const { log } = backend.context;
   const shell = loadShell();
   const guesses = new AddressGuesses(GUESSES_PER_MINUTE);
@@ -49,8 +53,8 @@ export function adminRoute(token: string, backend: Backend, addressOf: (request:
     // The timeout is for slow clients, and from here on it is the server that may be slow.
     request.socket.setTimeout(0);
     const output = await route.run(backend, parameters, input);
-    // Without the player's id: a log must not keep what an erasure removes.
-    if (route.method !== "GET") log.info({ operation: route.name, lobby: parameters.lobby, address }, "admin request");
+    // Without the path: a log must keep neither what an erasure removes nor what lets someone into a lobby.
+    if (route.method !== "GET") log.info({ operation: route.name, address }, "admin request");
     answer(response, route.status ?? 200, output);
   }
 

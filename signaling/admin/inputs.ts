@@ -18,7 +18,9 @@ export const data = (maxBytes: number) =>
     .record(z.string(), z.unknown(), "must be a JSON object")
     .transform((value): unknown => value)
     .pipe(encoded(maxBytes))
-    .describe(`At most ${maxBytes} bytes as MessagePack. A change sets the keys given, and deletes those that are null.`);
+    .describe(
+      `At most ${maxBytes} bytes as MessagePack. A change sets the keys given, and deletes those that are null.`,
+    );
 
 export const waitMs = whole(1, MAX_WAIT_MS).default(DEFAULT_WAIT_MS);
 export const team = whole(0, LIMITS.starMembers).default(0);

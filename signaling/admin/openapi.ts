@@ -36,7 +36,13 @@ export function describeApi(routes: readonly Route[]): { openapi: string; [field
       operationId: route.name,
       summary: route.summary,
       parameters: [
-        ...inPath.map((name) => ({ name, in: "path", required: true, description: PARAMETERS[name], schema: convert(id) })),
+        ...inPath.map((name) => ({
+          name,
+          in: "path",
+          required: true,
+          description: PARAMETERS[name],
+          schema: convert(id),
+        })),
         ...inQuery.map(([name, schema]) => ({ name, in: "query", required: input.required?.includes(name), schema })),
       ],
       requestBody: takesBody(route) ? { required: Boolean(input.required?.length), content: json(input) } : undefined,

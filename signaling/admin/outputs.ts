@@ -31,7 +31,9 @@ export const member = z
 
 const chat = list(z.object({ number: count, from: text, name: text, text, at: time }).meta({ id: "ChatMessage" }));
 const invitations = list(
-  z.object({ playerId: text, from: z.object({ playerId: text, name: text }), expiresAt: time }).meta({ id: "Invitation" }),
+  z
+    .object({ playerId: text, from: z.object({ playerId: text, name: text }), expiresAt: time })
+    .meta({ id: "Invitation" }),
 );
 const reservations = list(
   z

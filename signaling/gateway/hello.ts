@@ -4,6 +4,7 @@ import { changesOf } from "../operator/answers.ts";
 import { playerInfo } from "../operator/info.ts";
 import { digest, matchesDigest, randomId, randomSecret } from "../secrets.ts";
 import type { Identity, SessionRecord } from "../store/store.ts";
+import { refuseBanned } from "./bans.ts";
 import type { Context } from "./context.ts";
 import { text } from "./fields.ts";
 import type { Arrival } from "./logins.ts";
@@ -32,6 +33,11 @@ async function begin(context: Context, arrival: Arrival, hello: CheckedHello): P
   const record = { identity, secretDigest: digest(id, secret), lobbies: [] };
   return open(context, record, async (session) => {
     await context.store.createSession(record, session);
+    // Once the session is stored, so that a ban which comes at this moment finds it, or is found.
+    await refuseBanned(context.store, identity).catch(async (error) => {
+      await session.end("kicked");
+      throw error;
+    });
     await session.attach(wire, secret);
     void context.operator.tell("connect", () => ({ player: playerInfo(identity) }));
   });

@@ -32,7 +32,10 @@ export function addInvitation(lobby: Lobby, { invitation }: { invitation: Invita
   if (lobby.banned.includes(invitation.playerId)) return BANNED;
   const others = lobby.invitations.filter(({ playerId }) => playerId !== invitation.playerId);
   if (others.length >= LIMITS.invitationsPerLobby)
-    return refuse("conflict", `A lobby holds at most ${LIMITS.invitationsPerLobby} open invitations. Cancel one first.`);
+    return refuse(
+      "conflict",
+      `A lobby holds at most ${LIMITS.invitationsPerLobby} open invitations. Cancel one first.`,
+    );
   return become(lobby, { invitations: [...others, invitation] });
 }
 

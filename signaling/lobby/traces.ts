@@ -11,7 +11,8 @@ export function tracesOf(lobby: Lobby, playerId: string) {
     chat: lobby.chat.filter(({ from }) => theirs(from)),
     invitations: lobby.invitations.filter((it) => it.playerId === playerId || it.from.playerId === playerId),
     reservations: lobby.reservations.filter(({ id }) => theirs(id)),
-    proposed: lobby.proposal?.view.tickets.some(({ players }) => players.some((it) => it.playerId === playerId)) ?? false,
+    proposed:
+      lobby.proposal?.view.tickets.some(({ players }) => players.some((it) => it.playerId === playerId)) ?? false,
     host: theirs(lobby.host.id),
     banned: lobby.banned.includes(playerId),
   };

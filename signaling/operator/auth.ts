@@ -5,6 +5,7 @@ import { encode } from "../../src/protocol/codec.ts";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
 import type { Data } from "../../src/protocol/views.ts";
+import { clientIdOf } from "../secrets.ts";
 import type { Identity } from "../store/store.ts";
 import { checkAnswer } from "./answers.ts";
 import type { Operator } from "./operator.ts";
@@ -73,6 +74,7 @@ export class Authenticator {
         throw unauthorized(`The token's claims take more than ${MAX_CLAIMS_BYTES} bytes`);
       return {
         ...guest,
+        id: clientIdOf(playerId, guest.id),
         playerId,
         name: (name ?? guest.name).slice(0, LIMITS.textLength).toWellFormed(),
         claims: encoded,

@@ -9,7 +9,8 @@ import { createServer } from "../../dist/signaling/index.js";
 import { deploy } from "../redis/cluster.js";
 import { AUTHORIZED, operationsOf, serve, TOKEN } from "./support.js";
 
-const urlOf = (root, { path }, values = {}) => `${root}/v1${path.replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "x")}`;
+const urlOf = (root, { path }, values = {}) =>
+  `${root}/v1${path.replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "x")}`;
 
 test("without the token every route refuses, and nothing changes", async () => {
   const { root, admin, player } = await serve();
@@ -20,10 +21,18 @@ test("without the token every route refuses, and nothing changes", async () => {
   expect(ROUTES.length).toBeGreaterThan(20);
   for (const route of [...ROUTES, { method: "GET", path: "/no-such-route" }]) {
     const url = urlOf(root, route, { lobby: id, member: blue.id, client: blue.id, player: "blue" });
-    const ways = [[""], [`?token=${TOKEN}&access_token=${TOKEN}`], ["", { authorization: TOKEN, cookie: `token=${TOKEN}` }]];
+    const ways = [
+      [""],
+      [`?token=${TOKEN}&access_token=${TOKEN}`],
+      ["", { authorization: TOKEN, cookie: `token=${TOKEN}` }],
+    ];
     for (const [query, headers] of ways) {
       const response = await fetch(url + query, { method: route.method, headers });
-      expect([route.name, response.status, (await response.json()).error.code]).toEqual([route.name, 401, "unauthorized"]);
+      expect([route.name, response.status, (await response.json()).error.code]).toEqual([
+        route.name,
+        401,
+        "unauthorized",
+      ]);
     }
   }
   expect(await look()).toEqual(before);
@@ -63,7 +72,8 @@ test("the page's files need no token, come with a strict policy, and are all tha
   expect([response.url, response.status]).toEqual([`${root}/`, 200]);
   expect(response.headers.get("content-security-policy")).toMatch(/^default-src 'none'; script-src 'self';/);
   expect(response.headers.get("content-security-policy")).not.toMatch(/unsafe|\*|http/);
-  for (const path of ["..%2fadmin.js", "main.d.ts", "main.js.map"]) expect((await fetch(`${root}/${path}`)).status).toBe(401);
+  for (const path of ["..%2fadmin.js", "main.d.ts", "main.js.map"])
+    expect((await fetch(`${root}/${path}`)).status).toBe(401);
 });
 
 test("the description lists exactly the table's routes, with the rules that they are checked by", async () => {
@@ -89,7 +99,13 @@ test("bad requests get a clear error, and make nothing", async () => {
     ["POST", "lobbies", "[]", 400, /The body must be a JSON object/],
     ["POST", "lobbies", '{"maxMember":4}', 400, /no field "maxMember"/],
     ["POST", "lobbies", '{"maxMembers":33}', 400, /"maxMembers" must be/],
-    ["POST", "lobbies", '{"maxMembers":1,"reservations":[{"playerId":"a"},{"playerId":"b"}]}', 400, /more reservations/],
+    [
+      "POST",
+      "lobbies",
+      '{"maxMembers":1,"reservations":[{"playerId":"a"},{"playerId":"b"}]}',
+      400,
+      /more reservations/,
+    ],
     ["POST", "lobbies", nested(10), 400, /nested too deeply/],
     ["POST", "lobbies", nested(30_000), 400, /cannot be stored/],
     ["POST", "lobbies", JSON.stringify({ data: { a: "x".repeat(20_000) } }), 400, /limit is 16384 bytes/],
@@ -121,17 +137,24 @@ test("changes are logged without the token, a password or a player's id", async 
 
 test("pages give every item once, in order, whatever order the store has them in", () =>
   fc.assert(
-    fc.asyncProperty(fc.uniqueArray(fc.nat(), { maxLength: 1200, size: "max" }), fc.integer({ min: 20, max: 200 }), async (numbers, limit) => {
-      const seen = [];
-      let cursor;
-      do {
-        const page = await pageOf(numbers, String, { limit, cursor });
-        expect([page.total, page.items.length]).toEqual([numbers.length, Math.min(limit, numbers.length - seen.length)]);
-        seen.push(...page.items);
-        cursor = page.cursor;
-      } while (cursor);
-      expect(seen).toEqual([...numbers].sort());
-    }),
+    fc.asyncProperty(
+      fc.uniqueArray(fc.nat(), { maxLength: 1200, size: "max" }),
+      fc.integer({ min: 20, max: 200 }),
+      async (numbers, limit) => {
+        const seen = [];
+        let cursor;
+        do {
+          const page = await pageOf(numbers, String, { limit, cursor });
+          expect([page.total, page.items.length]).toEqual([
+            numbers.length,
+            Math.min(limit, numbers.length - seen.length),
+          ]);
+          seen.push(...page.items);
+          cursor = page.cursor;
+        } while (cursor);
+        expect(seen).toEqual([...numbers].sort());
+      },
+    ),
     { seed: 7, numRuns: 20 },
   ));
 

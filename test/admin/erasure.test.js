@@ -70,7 +70,12 @@ describe.each(hasRedis() ? ["memory", "redis"] : ["memory"])("on %s", (store) =>
 
     expect(await admin("erasePlayer", { player: PLAYER })).toEqual({ clientsEnded: 2, lobbiesChanged: 4 });
     expect(foundIn(await everything(site))).toEqual([]);
-    expect(await admin("exportPlayer", { player: PLAYER })).toEqual({ playerId: PLAYER, ban: null, clients: [], lobbies: [] });
+    expect(await admin("exportPlayer", { player: PLAYER })).toEqual({
+      playerId: PLAYER,
+      ban: null,
+      clients: [],
+      lobbies: [],
+    });
     expect((await admin("getLobby", { lobby: old.id })).chat).toMatchObject([
       { number: 1, name: "Twin", text: "red's own words" },
       { number: 2, from: "", name: "", text: "" },
@@ -97,7 +102,10 @@ describe.each(hasRedis() ? ["memory", "redis"] : ["memory"])("on %s", (store) =>
 
   test("a guest is erased by the id of its client", async () => {
     const site = await serveTwice(store);
-    const [guest, red] = await Promise.all([site.there.player(undefined, { name: "Passer-by" }), site.here.player("red")]);
+    const [guest, red] = await Promise.all([
+      site.there.player(undefined, { name: "Passer-by" }),
+      site.here.player("red"),
+    ]);
     const { id } = guest;
     const lobby = await guest.createLobby(LINKLESS);
     await red.joinLobby(lobby.code, { canHost: false });

@@ -22,7 +22,9 @@ describe.each(STORES)("on %s", (store) => {
     const blue = await there.player("blue", { name: "Indigo", game: "c" });
     const { id } = await blue.createLobby(LINKLESS);
     for (const query of [{ search: "inDI" }, { game: "c" }])
-      expect((await here.admin("listLobbies", query)).items).toMatchObject([{ id, ownerName: "Indigo", memberCount: 1 }]);
+      expect((await here.admin("listLobbies", query)).items).toMatchObject([
+        { id, ownerName: "Indigo", memberCount: 1 },
+      ]);
     expect((await here.admin("listLobbies", { phase: "playing" })).total).toBe(0);
     expect((await here.admin("listClients", { search: "blue" })).items).toMatchObject([{ id: blue.id, lobbies: [id] }]);
   });
@@ -38,7 +40,10 @@ describe.each(STORES)("on %s", (store) => {
     expect([joined.isHost, joined.data, joined.members.get(blue.id).team]).toEqual([true, { map: "docks" }, 1]);
 
     for (const player of ["red", "green"]) await here.admin("reserveSeat", { lobby, player, team: 2 });
-    expect(await here.admin("reserveSeat", { lobby, player: "a/b" })).toMatchObject({ status: 409, code: "lobby_full" });
+    expect(await here.admin("reserveSeat", { lobby, player: "a/b" })).toMatchObject({
+      status: 409,
+      code: "lobby_full",
+    });
     await here.admin("cancelReservation", { lobby, player: "green" });
     await red.joinLobby(code);
     expect(await failure(green.joinLobby(code))).toMatchObject({ code: "lobby_not_found" });
@@ -50,7 +55,11 @@ describe.each(STORES)("on %s", (store) => {
     await here.admin("cancelInvitation", { lobby, player: "grey" });
     await joined.renewCode();
     await green.joinLobby(lobby);
-    expect(await here.admin("getLobby", { lobby })).toMatchObject({ members: { length: 3 }, reservations: [], invitations: [] });
+    expect(await here.admin("getLobby", { lobby })).toMatchObject({
+      members: { length: 3 },
+      reservations: [],
+      invitations: [],
+    });
   });
 
   test("a prepared lobby that nobody joins goes away", async () => {
@@ -69,7 +78,9 @@ describe.each(STORES)("on %s", (store) => {
     const { revision, data } = await here.admin("getLobby", { lobby: owned.code.toLowerCase() });
     expect(data.key).toEqual({ $base64: "AQI=" });
     await here.admin("updateLobby", { lobby, ifRevision: revision, password: "pw", data: { old: null, key: 2 } });
-    expect(await here.admin("updateLobby", { lobby, ifRevision: revision, locked: true })).toMatchObject({ status: 409 });
+    expect(await here.admin("updateLobby", { lobby, ifRevision: revision, locked: true })).toMatchObject({
+      status: 409,
+    });
     await here.admin("updateMember", { lobby, member: red.id, data: { rank: 7 } });
     await here.admin("setOwner", { lobby, memberId: red.id });
     expect((await here.admin("revokeCode", { lobby })).code).toBe("");
@@ -82,7 +93,10 @@ describe.each(STORES)("on %s", (store) => {
     const left = next(owned, "leave");
     await here.admin("kickMember", { lobby, member: red.id });
     expect(await left).toMatchObject([{ id: red.id }, "kicked"]);
-    expect(await here.admin("kickMember", { lobby, member: red.id })).toMatchObject({ status: 404, code: "member_not_found" });
+    expect(await here.admin("kickMember", { lobby, member: red.id })).toMatchObject({
+      status: 404,
+      code: "member_not_found",
+    });
     await here.admin("banFromLobby", { lobby, player: "red" });
     expect(await failure(red.joinLobby(code, { password: "pw" }))).toMatchObject({ code: "forbidden" });
     await here.admin("unbanFromLobby", { lobby, player: "red" });
@@ -101,16 +115,27 @@ describe.each(STORES)("on %s", (store) => {
     const red = await there.player("red");
     const lobby = await red.createLobby(LINKLESS);
     await clients[1].joinLobby(lobby.code);
-    const gone = Promise.all([next(lobby, "leave"), ...clients.map((client) => next(client, "close"))]);
+    const gone = Promise.all([
+      next(lobby, "leave"),
+      ...clients.map((client) => until(() => client.connection).toBe("closed")),
+    ]);
     expect(await here.admin("banPlayer", { player: "blue", reason: "Aimbot." })).toMatchObject({ clientsEnded: 2 });
     expect((await gone)[0][1]).toBe("kicked");
-    expect(await failure(there.player("blue"))).toEqual({ code: "forbidden", message: expect.stringContaining("Aimbot.") });
+    expect(await failure(there.player("blue"))).toEqual({
+      code: "forbidden",
+      message: expect.stringContaining("Aimbot."),
+    });
     expect(await there.admin("getBan", { player: "blue" })).toEqual({ ban: { reason: "Aimbot.", until: null } });
     await here.admin("unbanPlayer", { player: "blue" });
     await there.player("blue");
 
     const { ban } = await here.admin("banPlayer", { player: "blue", durationMs: 300 });
-    await until(() => there.player("blue").then(() => true, () => false)).toBe(true);
+    await until(() =>
+      there.player("blue").then(
+        () => true,
+        () => false,
+      ),
+    ).toBe(true);
     expect(Date.now()).toBeGreaterThanOrEqual(ban.until);
     expect(await here.admin("disconnectClient", { client: red.id })).toEqual({ clientsEnded: 1 });
     expect(await there.admin("getLobby", { lobby: lobby.id })).toMatchObject({ status: 404 });

@@ -50,7 +50,8 @@ describeLab("the admin page", ["chromium"], (lab) => {
 
     // Two players on one host are direct. The third is reached through the server, across the uplink four times.
     await until(() => texts(".mesh .direct text")).toEqual([expect.stringMatching(/^<?\d+ ms$/)]);
-    const relayed = async () => (await texts(".mesh :is(.turn, .websocket) text")).map((it) => Number.parseInt(it, 10) >= 80);
+    const relayed = async () =>
+      (await texts(".mesh :is(.turn, .websocket) text")).map((it) => Number.parseInt(it, 10) >= 80);
     await until(relayed).toEqual([true, true]);
     expect([await page.locator("main img").count(), dialogs, complaints, errors]).toEqual([0, [], [], []]);
 
@@ -61,7 +62,11 @@ describeLab("the admin page", ["chromium"], (lab) => {
     await players.evaluate((t) => t.until(() => t.lobby.closed));
 
     expect(requests.filter((it) => !it.startsWith(root) || it.includes(TOKEN))).toEqual([]);
-    expect(await page.evaluate(() => [localStorage.length, sessionStorage.length, document.cookie])).toEqual([0, 0, ""]);
+    expect(await page.evaluate(() => [localStorage.length, sessionStorage.length, document.cookie])).toEqual([
+      0,
+      0,
+      "",
+    ]);
     const parsing = page.evaluate((text) => void Object.assign(document.body, { innerHTML: text }), HOSTILE);
     await expect(parsing).rejects.toThrow(/TrustedHTML/);
   });

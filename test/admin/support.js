@@ -23,7 +23,10 @@ export async function serve(options) {
     description ??= await (await fetch(`${root}/v1/openapi.json`, { headers: AUTHORIZED })).json();
     const operation = operationsOf(description).find((it) => it.operationId === operationId);
     const rest = { ...fields };
-    const path = operation.path.replace(/\{(\w+)\}/g, (_, name) => delete rest[name] && encodeURIComponent(fields[name]));
+    const path = operation.path.replace(
+      /\{(\w+)\}/g,
+      (_, name) => delete rest[name] && encodeURIComponent(fields[name]),
+    );
     const url = new URL(operation.requestBody ? path : `${path}?${new URLSearchParams(rest)}`, root);
     const body = operation.requestBody && JSON.stringify(rest);
     const response = await fetch(url, { method: operation.method, headers: AUTHORIZED, body });

@@ -58,7 +58,11 @@ export function report(source: unknown, message?: string): void {
  * Runs `load` over and over while the tab is visible, and gives each result to `draw`. Returns a function that
  * starts again at once, dropping the answer under way.
  */
-export function poll<Result>(load: () => Promise<Result>, draw: (result: Result) => void, restFactor = REST_FACTOR): () => void {
+export function poll<Result>(
+  load: () => Promise<Result>,
+  draw: (result: Result) => void,
+  restFactor = REST_FACTOR,
+): () => void {
   let latest = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
   async function round(): Promise<void> {

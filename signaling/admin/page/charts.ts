@@ -35,14 +35,26 @@ export class Charts {
     );
     return [
       this.card("Clients", now, [{ tone: "", of: (it) => it.clients }], amount, "connected or resuming"),
-      this.card("Lobbies", now, [{ tone: "", of: (it) => it.lobbies }], amount, `host migrations: ${amount(now.migrations)}`),
+      this.card(
+        "Lobbies",
+        now,
+        [{ tone: "", of: (it) => it.lobbies }],
+        amount,
+        `host migrations: ${amount(now.migrations)}`,
+      ),
       this.card("Links", now, links, amount),
       this.card("Relayed", now, relayed, rate),
     ];
   }
 
   /** The series are stacked. */
-  private card(title: string, now: Sample, series: Series[], format: (value: number) => string, note = ""): HTMLElement {
+  private card(
+    title: string,
+    now: Sample,
+    series: Series[],
+    format: (value: number) => string,
+    note = "",
+  ): HTMLElement {
     const { samples } = this;
     const sum = (sample: Sample, count = series.length): number =>
       series.slice(0, count).reduce((total, { of }) => total + of(sample), 0);
@@ -60,7 +72,12 @@ export class Charts {
       label ? html("span", tone, html("b", "", format(of(now))), ` ${label}`) : [],
     );
     const ago = spanMs < 120_000 ? `${Math.round(spanMs / 1000)} s ago` : `${Math.round(spanMs / 60_000)} min ago`;
-    const view = { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": `${title} over time` };
+    const view = {
+      viewBox: "0 0 100 100",
+      preserveAspectRatio: "none",
+      role: "img",
+      "aria-label": `${title} over time`,
+    };
     return html(
       "div",
       "card chart",

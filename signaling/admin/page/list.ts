@@ -45,7 +45,11 @@ export function startList(api: Api, onChoose: (id: string) => void): void {
   }
 
   const refresh = poll(() => {
-    const query = new URLSearchParams({ limit: `${PAGE_SIZE}`, search: search.value.trim(), cursor: cursors.at(-1) ?? "" });
+    const query = new URLSearchParams({
+      limit: `${PAGE_SIZE}`,
+      search: search.value.trim(),
+      cursor: cursors.at(-1) ?? "",
+    });
     return api.call<typeof page>("GET", `lobbies?${query}`);
   }, draw);
 

@@ -15,7 +15,11 @@ export class LobbyPanel {
   constructor(api: Api) {
     this.api = api;
     // No long rest after a slow answer: that is a member who is late with its figures, not a busy server.
-    this.refresh = poll(() => this.load(), (loaded) => (typeof loaded === "string" ? this.say(loaded) : this.draw(...loaded)), 1);
+    this.refresh = poll(
+      () => this.load(),
+      (loaded) => (typeof loaded === "string" ? this.say(loaded) : this.draw(...loaded)),
+      1,
+    );
   }
 
   open(id: string): void {
@@ -49,9 +53,22 @@ export class LobbyPanel {
   private draw(lobby: LobbyDetail, links: Link[]): void {
     const { id, code, game, version, visibility, topology, region, phase, members, maxMembers } = lobby;
     const title = `Lobby ${code || id}`;
-    const close = this.action("danger", "Close lobby", `Close ${title} for all its members?`, "DELETE", `lobbies/${id}`);
+    const close = this.action(
+      "danger",
+      "Close lobby",
+      `Close ${title} for all its members?`,
+      "DELETE",
+      `lobbies/${id}`,
+    );
     const flags = [lobby.locked && badge("plain", "locked"), lobby.hasPassword && badge("plain", "password")];
-    const facts = [`${game} ${version}`.trim(), visibility, topology, region, `${members.length} of ${maxMembers} seats`, id];
+    const facts = [
+      `${game} ${version}`.trim(),
+      visibility,
+      topology,
+      region,
+      `${members.length} of ${maxMembers} seats`,
+      id,
+    ];
     show(
       byId("lobby-head"),
       html("div", "bar", html("h2", "", title), badge(phase, phase), ...flags, close),
@@ -66,14 +83,28 @@ export class LobbyPanel {
     show(byId("mesh"), ...mesh);
 
     const head = html("tr", "", ...["Seat", "Name", "Player", "", ""].map((label) => html("th", "", label)));
-    const table = html("table", "", html("thead", "", head), html("tbody", "", ...members.map((it) => this.row(lobby, it))));
+    const table = html(
+      "table",
+      "",
+      html("thead", "", head),
+      html("tbody", "", ...members.map((it) => this.row(lobby, it))),
+    );
     const chat = lobby.chat.filter(({ text }) => text);
     show(
       byId("lobby-body"),
       members.length > 0 && html("div", "scroll", table),
-      part("Reserved for", lobby.reservations.map((it) => html("p", "", it.id))),
-      part("Banned", lobby.banned.map((playerId) => html("p", "", playerId))),
-      part("Chat", chat.map((line) => html("p", "", html("bdi", "quiet", nameOf(line)), " ", html("bdi", "", line.text)))),
+      part(
+        "Reserved for",
+        lobby.reservations.map((it) => html("p", "", it.id)),
+      ),
+      part(
+        "Banned",
+        lobby.banned.map((playerId) => html("p", "", playerId)),
+      ),
+      part(
+        "Chat",
+        chat.map((line) => html("p", "", html("bdi", "quiet", nameOf(line)), " ", html("bdi", "", line.text))),
+      ),
       Object.keys(lobby.data).length > 0 && part("Data", [html("pre", "", JSON.stringify(lobby.data, null, 2))]),
     );
   }
@@ -107,7 +138,10 @@ export class LobbyPanel {
   }
 
   private action(className: string, label: string, question: string, method: string, path: string): HTMLElement {
-    return keyed(path, button(className, label, () => this.api.act(question, method, path).then(this.refresh)));
+    return keyed(
+      path,
+      button(className, label, () => this.api.act(question, method, path).then(this.refresh)),
+    );
   }
 }
 

@@ -33,13 +33,21 @@ function start(api: Api): void {
       showState("none", "no answer");
       throw error;
     });
-  const refresh = poll(loadStats, (stats) => {
-    if (!stats.storeAvailable) showState("none", "Redis is out of reach");
-    else if (stats.draining) showState("turn", "draining");
-    else showState("direct", "live");
-    show(byId("scope"), location.host, stats.shared && " · counts are this server's, lobbies are those of all servers");
-    show(byId("charts"), ...charts.add(stats));
-  }, 1);
+  const refresh = poll(
+    loadStats,
+    (stats) => {
+      if (!stats.storeAvailable) showState("none", "Redis is out of reach");
+      else if (stats.draining) showState("turn", "draining");
+      else showState("direct", "live");
+      show(
+        byId("scope"),
+        location.host,
+        stats.shared && " · counts are this server's, lobbies are those of all servers",
+      );
+      show(byId("charts"), ...charts.add(stats));
+    },
+    1,
+  );
   const panel = new LobbyPanel(api);
   startList(api, (id) => panel.open(id));
 

@@ -10,7 +10,12 @@ const MAX_NAMED = 20;
 const NAME_LENGTH = 16;
 
 /** `focus` is the member whose links stand out, if any. */
-export function drawMesh(lobby: LobbyDetail, links: readonly Link[], focus: string, onFocus: (id: string) => void): Element[] {
+export function drawMesh(
+  lobby: LobbyDetail,
+  links: readonly Link[],
+  focus: string,
+  onFocus: (id: string) => void,
+): Element[] {
   const { members } = lobby;
   if (members.length === 0) return [html("p", "empty", "Nobody has joined yet.")];
   const height = members.length < 3 ? 140 : members.length < 7 ? 380 : 480;
@@ -48,7 +53,13 @@ export function drawMesh(lobby: LobbyDetail, links: readonly Link[], focus: stri
   return [svg("svg", view, ...lines, ...labels, ...nodes), legend(edges, hint)];
 }
 
-function drawMember({ members, host }: LobbyDetail, member: MemberDetail, { x, y }: Point, height: number, focused: boolean): SVGElement {
+function drawMember(
+  { members, host }: LobbyDetail,
+  member: MemberDetail,
+  { x, y }: Point,
+  height: number,
+  focused: boolean,
+): SVGElement {
   const hosts = member.id === host.id;
   const crowded = members.length > MAX_NAMED && !hosts && !focused;
   const radius = crowded ? Math.max(2.5, Math.min(12, 480 / members.length)) : 15;

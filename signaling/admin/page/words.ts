@@ -2,7 +2,12 @@
 import type { Link } from "../outputs.ts";
 
 /** From best to worst. */
-export const ROUTES: Record<Link["route"], string> = { direct: "direct", turn: "TURN", websocket: "WebSocket", none: "down" };
+export const ROUTES: Record<Link["route"], string> = {
+  direct: "direct",
+  turn: "TURN",
+  websocket: "WebSocket",
+  none: "down",
+};
 export const ROUTE_NAMES = Object.keys(ROUTES) as Link["route"][];
 
 export const amount = (value: number): string => Math.round(value).toLocaleString("en");
