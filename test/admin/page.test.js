@@ -17,8 +17,12 @@ describeLab("the admin page", ["chromium"], (lab) => {
         const join = (name, relay) => t.peerlane.connect(url, { name, relay, game: text });
         t.lobby = await (await join(text)).createLobby({ region: text, data: { [text]: text } });
         await t.lobby.sendChat(text);
-        await (await join("near")).joinLobby(t.lobby.code);
-        await (await join("hidden", "always")).joinLobby(t.lobby.code);
+        const near = await (await join("near")).joinLobby(t.lobby.code);
+        const hidden = await (await join("hidden", "always")).joinLobby(t.lobby.code);
+        for (const lobby of [t.lobby, near, hidden]) {
+          const moves = lobby.socket("moves", { delivery: "latest" });
+          setInterval(() => lobby.closed || moves.broadcast(0), 30);
+        }
         const other = await t.peerlane.connect(url, { name: "other" });
         await other.createLobby({ peerLinks: false });
         return t.lobby.code;
@@ -52,6 +56,7 @@ describeLab("the admin page", ["chromium"], (lab) => {
     await until(() => texts(".mesh .direct text")).toEqual([expect.stringMatching(/^<?\d+ ms$/)]);
     const relayed = async () =>
       (await texts(".mesh :is(.turn, .websocket) text")).map((it) => Number.parseInt(it, 10) >= 80);
+    console.log("DEBUG", await texts(".mesh .edge text"));
     await until(relayed).toEqual([true, true]);
     expect([await page.locator("main img").count(), dialogs, complaints, errors]).toEqual([0, [], [], []]);
 

@@ -3,9 +3,9 @@ import type { Link, LobbyDetail } from "../outputs.ts";
 import { ROUTE_NAMES } from "./words.ts";
 
 export const WIDTH = 720;
-export const LABEL = { width: 52, height: 18 };
+export const LABEL = { width: 56, height: 18 };
 /** Where along an edge its label is tried. Edges cross at their middles, so that is often taken. */
-const STOPS = [0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8];
+const STOPS = [0.5, 0.38, 0.62, 0.28, 0.72, 0.2, 0.8, 0.86];
 
 export interface Point {
   x: number;

@@ -4,7 +4,7 @@ import { type Api, poll } from "./api.ts";
 import { badge, button, byId, clipped, html, keyed, show } from "./dom.ts";
 import { amount, duration } from "./words.ts";
 
-const PAGE_SIZE = 20;
+const PAGE_SIZE = 15;
 const TYPING_MS = 250;
 
 export function startList(api: Api, onChoose: (id: string) => void): void {

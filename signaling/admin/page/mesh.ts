@@ -22,7 +22,9 @@ export function drawMesh(
   const places = placeMembers(lobby, height);
   const names = new Map(members.map((member) => [member.id, nameOf(member)]));
   const edges = edgesOf(links).filter(({ from, to }) => places.has(from) && places.has(to));
-  const stands = ({ from, to }: Edge): boolean => !places.has(focus) || from === focus || to === focus;
+  // Where there are too many to label, the host's are those that matter most.
+  const subject = places.has(focus) ? focus : edges.length > MAX_LABELS ? lobby.host.id : "";
+  const stands = ({ from, to }: Edge): boolean => !places.has(subject) || from === subject || to === subject;
   const labelled = edges.filter(stands).length <= MAX_LABELS;
   const taken = [...places.values()];
   const lines: SVGElement[] = [];
@@ -76,7 +78,7 @@ function drawMember(
     svg("title", {}, nameOf(member)),
     svg("circle", { cx: x, cy: y, r: radius }),
     radius >= 10 && svg("text", { class: "seat", x, y, "text-anchor": "middle" }, String(member.seat)),
-    !crowded && svg("text", place, name),
+    !crowded && svg("text", { class: "name", ...place }, name),
   );
 }
 
