@@ -113,7 +113,7 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   const closed = once(closing.signal, "abort").then(() => stopped?.catch(() => {}));
   if (gateway && settings.adminToken) {
     const backend = { context: gateway.context, monitor, drain: drainAndClose };
-    routes.push(adminRoute(settings.adminToken, backend, (request) => request.socket.remoteAddress ?? ""));
+    routes.push(adminRoute(settings.adminToken, backend));
   }
   return { url, port, loopback, turn: relay && infoOf(relay), drain: drainAndClose, close, closed };
 }

@@ -1,6 +1,7 @@
 // Everything under /admin: the page's files for anyone, and the API for whoever has the token.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { addressOf } from "../gateway/door.ts";
 import type { HttpRoute } from "../http.ts";
 import { AddressGuesses } from "../rates.ts";
 import { digest, matchesDigest, randomSecret } from "../secrets.ts";
@@ -11,12 +12,8 @@ import { API_ROOT, type Backend } from "./route.ts";
 import { loadShell } from "./shell.ts";
 import { ROUTES } from "./table.ts";
 
-export function adminRoute(
-  token: string,
-  backend: Backend,
-  addressOf: (request: IncomingMessage) => string,
-): HttpRoute {
-  const { log } = backend.context;
+export function adminRoute(token: string, backend: Backend): HttpRoute {
+  const { log, door } = backend.context;
   const shell = loadShell();
   const guesses = new AddressGuesses(GUESSES_PER_MINUTE);
   // Digests are all one length, so the comparison gives away neither the token's bytes nor how many it has.
@@ -39,7 +36,7 @@ export function adminRoute(
   }
 
   async function serve(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
-    const address = addressOf(request);
+    const address = addressOf(request, door);
     authorize(request, response, address);
     const fitting = ROUTES.filter((route) => fitsPath(route, path));
     if (fitting.length === 0) return refuse(response, "no_handler", `No such route. See ${API_ROOT}/openapi.json.`);

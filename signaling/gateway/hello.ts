@@ -2,7 +2,7 @@
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import { changesOf } from "../operator/answers.ts";
 import { playerInfo } from "../operator/info.ts";
-import { digest, matchesDigest, randomId, randomSecret } from "../secrets.ts";
+import { clientIdOf, digest, matchesDigest, randomId, randomSecret } from "../secrets.ts";
 import type { Identity, SessionRecord } from "../store/store.ts";
 import { refuseBanned } from "./bans.ts";
 import type { Context } from "./context.ts";
@@ -33,7 +33,7 @@ async function begin(context: Context, arrival: Arrival, hello: CheckedHello): P
   const record = { identity, secretDigest: digest(id, secret), lobbies: [] };
   return open(context, record, async (session) => {
     await context.store.createSession(record, session);
-    // Once the session is stored, so that a ban which comes at this moment finds it, or is found.
+    // Again once the session is stored, so that a ban which comes at this moment finds it, or is found.
     await refuseBanned(context.store, identity).catch(async (error) => {
       await session.end("kicked");
       throw error;
@@ -60,7 +60,9 @@ async function awaitTurn(context: Context, arrival: Arrival, hello: CheckedHello
       const lost = sessions.get(identity.id);
       lost?.wire?.drop();
       lost?.queue.run(() => lost.end("lost")).catch((err) => log.error({ err }, "could not end a session"));
-      place.value.identity = { ...identity, id, playerId: identity.playerId === identity.id ? id : identity.playerId };
+      const { playerId } = identity;
+      const renamed = playerId === identity.id ? { id, playerId: id } : { id: clientIdOf(playerId, id) };
+      place.value.identity = { ...identity, ...renamed };
     }
     await logins.wait(arrival, place);
     return place.value.identity;
@@ -72,7 +74,11 @@ async function awaitTurn(context: Context, arrival: Arrival, hello: CheckedHello
   }
   const { game = "", version = "", name = "", relay = "auto" } = hello;
   const guest = { id, playerId: id, game, version, name, relay, claims: null, expiresAt: null };
-  const identity = await signingIn(context, () => authenticator.identify(guest, hello.token));
+  const identity = await signingIn(context, async () => {
+    const known = await authenticator.identify(guest, hello.token);
+    await refuseBanned(context.store, known);
+    return known;
+  });
   await logins.enter(arrival, identity);
   return identity;
 }

@@ -51,6 +51,14 @@ test("with a wrong token every route refuses, and after ten the right one has to
   expect([right.status, right.headers.get("retry-after")]).toEqual([429, "6"]);
 });
 
+test("behind a trusted proxy, one caller's wrong tokens do not lock out another", async () => {
+  const { root } = await serve({ trustedProxies: ["127.0.0.1"] });
+  const ask = async (from, headers) =>
+    (await fetch(`${root}/v1/stats`, { headers: { ...headers, "x-forwarded-for": from } })).status;
+  for (let guess = 0; guess < 10; guess++) await ask("198.51.100.1", { authorization: "Bearer wrong" });
+  expect([await ask("198.51.100.1", AUTHORIZED), await ask("198.51.100.2", AUTHORIZED)]).toEqual([429, 200]);
+});
+
 test("a server without an admin token has no routes and no page", async () => {
   const { root } = await serve({ adminToken: undefined });
   for (const route of ROUTES)

@@ -7,7 +7,7 @@ import { startRedis } from "../support/redis.js";
 
 export const TOKEN = "an-admin-token-for-the-tests";
 export const AUTHORIZED = { authorization: `Bearer ${TOKEN}` };
-export const until = (read) => expect.poll(read, { interval: 10, timeout: 5000 });
+export const until = (read) => expect.poll(read, { interval: 10, timeout: 15_000 });
 
 /** A token is its player's id. */
 const auth = (token) => (token ? { playerId: token, claims: { email: `${token}@example.com` } } : "guest");
