@@ -63,7 +63,7 @@ export class Peer implements Outlet {
       {
         probe: (path, bytes) => client.simulator.send(path, bytes),
         doubt: () => session.check(),
-        rtt: (ms) => this.#link.recovery.rtt.sample(ms),
+        rtt: (ms) => this.#link.recovery.rtt.sample(ms, PING_WEIGHT),
       },
       performance.now(),
     );
@@ -208,6 +208,7 @@ export class Peer implements Outlet {
   }
 }
 
+const PING_WEIGHT = 1 / 2;
 /** Above this, SCTP sends so slowly that its buffer is as good as always full. */
 const SLOWING_LOSS = 0.01;
 /** With nothing to send on, queued unreliable messages still have to expire. */

@@ -15,11 +15,12 @@ export class Rtt {
     this.variation = guessMs / 2;
   }
 
-  sample(rttMs: number): void {
+  /** `weight` is for samples that come seconds apart, with which the usual eighth would lag by half a minute. */
+  sample(rttMs: number, weight = 1 / 8): void {
     if (this.#measured) {
       this.jitter += (Math.abs(rttMs - this.latest) - this.jitter) / 16;
       this.variation += (Math.abs(this.smoothed - rttMs) - this.variation) / 4;
-      this.smoothed += (rttMs - this.smoothed) / 8;
+      this.smoothed += (rttMs - this.smoothed) * weight;
     } else {
       this.#measured = true;
       this.smoothed = rttMs;
