@@ -2,6 +2,7 @@
 // The `peerlane` command.
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { defineDoctor } from "./doctor.ts";
 import { defineHost } from "./host.ts";
 import { defineJoin } from "./join.ts";
 import { definePing } from "./ping/command.ts";
@@ -20,4 +21,5 @@ defineServe(program);
 defineHost(program);
 defineJoin(program);
 definePing(program);
+defineDoctor(program);
 await program.parseAsync();

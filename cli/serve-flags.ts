@@ -11,6 +11,7 @@ export interface ServeFlags extends DoorFlags {
   host?: string;
   port?: number;
   publicAddress?: string;
+  alternateAddress?: string;
   turnOff?: boolean;
   turnPort?: number;
   turnSecret?: string;
@@ -50,6 +51,7 @@ export function serveFlags(): Option[] {
     flag("--port <port>", "the TCP port for HTTP and WebSocket (default: 8787)").argParser(portFrom(0)),
     flag("--public-address <ip>", "the address at which players reach this machine"),
     ...doorFlags(),
+    flag("--alternate-address <ip>", "a second address of this machine, for peerlane doctor's NAT tests"),
     flag("--turn-port <port>", "the UDP port for STUN and TURN (default: 3478)").argParser(portFrom(0)),
     flag("--redis <url>", "act as one server with all the others that use this Redis"),
     flag("--admin-token <token>", "turn on the admin API and page under /admin, for whoever has this token"),
@@ -96,6 +98,7 @@ export function serverOptions(flags: ServeFlags, config: ServerOptions = {}): Se
     host: flags.host,
     port: flags.port,
     publicAddress: flags.publicAddress,
+    alternateAddress: flags.alternateAddress,
     relayOnly: flags.relayOnly,
     redis: flags.redis,
     adminToken: flags.adminToken,

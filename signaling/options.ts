@@ -1,6 +1,6 @@
 // The server's options: their types, their defaults, and errors that name the setting at fault.
 import { randomBytes } from "node:crypto";
-import { isIP } from "node:net";
+import { isIP, isIPv4 } from "node:net";
 import ipaddr from "ipaddr.js";
 import type { Logger } from "pino";
 import { z } from "zod";
@@ -33,6 +33,8 @@ export interface ServerOptions extends GameOptions, DoorOptions {
   port?: number;
   /** The IPv4 address, or a name for it, at which players reach the relay when this machine is behind NAT. */
   publicAddress?: string;
+  /** A second public IPv4 address of this machine, with which `peerlane doctor` tells every kind of NAT apart. */
+  alternateAddress?: string;
   /** `false` turns STUN and TURN off. */
   turn?: false | TurnOptions;
   /** Other TURN servers with a shared secret, beside the built-in one or, with `turn: false`, in its place. */
@@ -74,6 +76,7 @@ export interface Settings {
   host: string;
   port: number;
   publicAddress: string | undefined;
+  alternateAddress: string | undefined;
   relayOnly: boolean;
   turn: RelaySettings | undefined;
   credentialTtlMs: number;
@@ -99,6 +102,10 @@ const schema = z.strictObject(
     host: text("must be an address of this machine without a port, such as 127.0.0.1 or 0.0.0.0", isHost).optional(),
     port,
     publicAddress: text("must be the address that players reach, such as 203.0.113.7", isSpecificHost).optional(),
+    alternateAddress: text(
+      "must be a second IPv4 address of this machine, such as 203.0.113.8",
+      (value) => isIPv4(value) && isSpecificHost(value),
+    ).optional(),
     turn: z.preprocess((value) => (value === false ? undefined : value), turnSchema.optional()).optional(),
     turnServers: turnServersSchema.optional(),
     iceServers: z.custom<IceServersFunction>((value) => typeof value === "function", "must be a function").optional(),
@@ -124,6 +131,8 @@ export function resolveOptions(options: ServerOptions): Settings {
   const { host = "127.0.0.1", port = 8787, publicAddress, limits = {}, logLevel, logger } = parsed.data;
   const { relayOnly = false, iceServers, quotas, turnServers = [] } = parsed.data;
   const { credentialTtlMs = DEFAULT_CREDENTIAL_TTL_MS, ...turn } = parsed.data.turn ?? {};
+  const { alternateAddress } = parsed.data;
+  if (alternateAddress && options.turn === false) throw invalid('"alternateAddress" needs the relay on.');
   if (relayOnly && !turn.secret) {
     throw invalid('"relayOnly" needs the relay on, and the secret of the main server in "turn.secret".');
   }
@@ -143,6 +152,7 @@ export function resolveOptions(options: ServerOptions): Settings {
     host,
     port,
     publicAddress,
+    alternateAddress,
     relayOnly,
     turn:
       options.turn === false

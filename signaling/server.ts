@@ -58,7 +58,7 @@ export interface Server {
 
 /** The server closes `store` when it is closed itself. */
 export async function startServer(settings: Settings, store: Store): Promise<Server> {
-  const { host, publicAddress, turn, quotas, limits, log, relayOnly, door } = settings;
+  const { host, publicAddress, alternateAddress, turn, quotas, limits, log, relayOnly, door } = settings;
   let relay: Relay | undefined;
   const routes: HttpRoute[] = [];
   const http = await listen(settings, routes);
@@ -67,7 +67,7 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   if (turn) {
     const { region: _, ...options } = turn;
     try {
-      relay = await startRelay({ ...options, host: boundAddress, publicAddress, quotas, log });
+      relay = await startRelay({ ...options, host: boundAddress, publicAddress, alternateAddress, quotas, log });
     } catch (error) {
       await stopListening(http);
       throw error;
@@ -134,7 +134,8 @@ function iceSource(settings: Settings, relay: Relay | undefined, boundAddress: s
         tcpPort: relay.tcpPort,
         tlsPort: relay.tlsPort,
         tlsName: turn.tls && certificateName(turn.tls.cert, publicAddress ?? relay.address ?? boundAddress),
-        publicAddress,
+        // Beside an alternate address the relay listens on one address, whichever the client came by.
+        publicAddress: publicAddress ?? (settings.alternateAddress && relay.address),
         boundAddress,
         relayAddress: relay.address,
       },

@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import { localAddresses, relayAddresses } from "./addresses.ts";
 import { chooseLoop, type LoopOptions } from "./choose-loop.ts";
+import { besideAlternate, DiscoverySockets } from "./discovery.ts";
 import { SWEEP_INTERVAL_MS } from "./limits.ts";
 import { listenOn } from "./listen.ts";
 import { PeerPolicy, parseRanges } from "./policy.ts";
@@ -21,6 +22,8 @@ export interface RelayOptions extends LoopOptions, StreamOptions {
   port: number;
   /** The IP address, or a name for the IPv4 one, that players reach this machine at. */
   publicAddress?: string;
+  /** A second IPv4 address of this machine, for NAT behaviour discovery (RFC 5780). */
+  alternateAddress?: string;
   /** The shared secret that `turnCredentials` is given. */
   secret: string;
   /** CIDR ranges that the relay may reach although it refuses them by default. */
@@ -48,30 +51,42 @@ export interface Relay extends StreamPorts {
 
 /** Serves STUN and TURN over UDP, TCP and TLS. Fails with `port_in_use` or `invalid_argument`. */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
-  const { secret } = options;
+  const { secret, alternateAddress } = options;
   if (!secret) throw new PeerlaneError("invalid_argument", "The TURN secret must not be empty.");
   if (!Number.isInteger(options.port) || options.port < 0 || options.port > 0xffff) {
     throw new PeerlaneError("invalid_argument", `The TURN port must be from 0 to 65535, not ${options.port}.`);
   }
   const bounds = boundsFor(options.quotas);
   const allow = parseRanges(options.allow ?? []);
-  const { listen, bind, relayed } = await relayAddresses(options.host, options.publicAddress);
+  const addresses = await relayAddresses(options.host, options.publicAddress);
+  const { listen, bind, relayed } = alternateAddress ? besideAlternate(addresses, alternateAddress) : addresses;
 
   const { loop, notice } = chooseLoop(options, new RelayedPorts(bind, options.portRange), bounds);
-  const port = await listenOn(loop, listen, options.port).catch(async (error) => {
-    await loop.close();
+  let discovery: DiscoverySockets | undefined;
+  const giveUp = async (error: unknown): Promise<never> => {
+    await Promise.all([loop.close(), discovery?.close()]);
     throw error;
-  });
+  };
+  const port = await listenOn(loop, listen, options.port).catch(giveUp);
+  if (alternateAddress) {
+    discovery = new DiscoverySockets({ address: relayed[4] ?? listen[0], port }, alternateAddress);
+    await discovery.open(listen[0], options.port === 0).catch(giveUp);
+  }
   // A TCP port on `::` takes both families.
-  const streamHost = listen[1] ?? listen[0];
-  const { streams, tcpPort, tlsPort } = await openStreams(streamHost, port, options).catch(async (error) => {
-    await loop.close();
-    throw error;
-  });
+  const streamHost = addresses.listen[1] ?? addresses.listen[0];
+  const { streams, tcpPort, tlsPort } = await openStreams(streamHost, port, options).catch(giveUp);
 
   const policy = new PeerPolicy({ relayAddresses: relayed, listenPort: port, allow });
   const { mirror } = loop;
-  const rules = new TurnRules({ loop: streams.around(loop), mirror, policy, secret, random: randomBytes, bounds });
+  const rules = new TurnRules({
+    loop: streams.around(loop),
+    mirror,
+    policy,
+    secret,
+    random: randomBytes,
+    bounds,
+    discovery,
+  });
   let local: string[] = [];
   const housekeeping = () => {
     local = localAddresses()?.map((entry) => entry.address) ?? local;
@@ -82,6 +97,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   const timer = setInterval(housekeeping, SWEEP_INTERVAL_MS);
   loop.run(rules);
   streams.run(rules);
+  discovery?.run((corner, client, packet) => rules.atCorner(corner, client, packet, Date.now()));
 
   return {
     port,
@@ -94,7 +110,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     stats: () => rules.stats(),
     async close() {
       clearInterval(timer);
-      await Promise.all([streams.close(), loop.close()]);
+      await Promise.all([streams.close(), loop.close(), discovery?.close()]);
     },
   };
 }

@@ -13,7 +13,7 @@ export async function listenOn(loop: SocketLoop, hosts: string[], wanted: number
   return port;
 }
 
-function listenError(cause: NodeJS.ErrnoException, host: string, port: number): PeerlaneError {
+export function listenError(cause: NodeJS.ErrnoException, host: string, port: number): PeerlaneError {
   if (cause.code === "EADDRINUSE") {
     const message = `UDP port ${port} on ${host} is already in use. Stop the program that has it, or choose another TURN port.`;
     return new PeerlaneError("port_in_use", message, { cause });

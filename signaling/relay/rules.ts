@@ -1,20 +1,28 @@
 // The STUN and TURN server without I/O: packets and the time come in, and actions go out to a packet loop.
 
-import { type Attribute, errorCode, unknownAttributes, unknownTypes } from "../../src/stun/attributes.ts";
+import {
+  type Attribute,
+  Change,
+  DiscoveryAttr,
+  errorCode,
+  unknownAttributes,
+  unknownTypes,
+} from "../../src/stun/attributes.ts";
 import { decodeChannelData } from "../../src/stun/channel-data.ts";
 import { Class, decode, encode, Method, type ReceivedMessage } from "../../src/stun/message.ts";
 import { Accounts } from "./accounts.ts";
 import type { Allocation, Transaction } from "./allocation.ts";
 import { AllocationTable } from "./allocation-table.ts";
 import { Authenticator } from "./authenticator.ts";
+import type { Corner, Discovery } from "./discovery.ts";
 import { Forwarder } from "./forwarder.ts";
 import { BOUNDS, type Bounds } from "./limits.ts";
-import type { Endpoint, Mirror, PacketHandler, PacketLoop, Traffic } from "./loop.ts";
+import { type Endpoint, familyOf, type Mirror, type PacketHandler, type PacketLoop, type Traffic } from "./loop.ts";
 import type { PeerPolicy } from "./policy.ts";
 import { PortPicker } from "./port-picker.ts";
 import { ReplyLimiter } from "./reply-limiter.ts";
 import { allocate, allocated } from "./requests/allocate.ts";
-import { binding } from "./requests/binding.ts";
+import { binding, discover } from "./requests/binding.ts";
 import { channelBind } from "./requests/channel-bind.ts";
 import { createPermission } from "./requests/create-permission.ts";
 import { refresh } from "./requests/refresh.ts";
@@ -27,6 +35,8 @@ export interface RulesOptions {
   secret: string;
   random: (bytes: number) => Buffer;
   bounds?: Bounds;
+  /** Present on a server with an alternate address. */
+  discovery?: Discovery;
 }
 
 export interface RelayStats extends Traffic {
@@ -66,8 +76,10 @@ export class TurnRules implements PacketHandler {
   readonly #replies: ReplyLimiter;
   readonly #allocations: AllocationTable;
   readonly #forwarder: Forwarder;
+  readonly #discovery: Discovery | undefined;
 
-  constructor({ loop, mirror, policy, secret, random, bounds = BOUNDS }: RulesOptions) {
+  constructor({ loop, mirror, policy, secret, random, bounds = BOUNDS, discovery }: RulesOptions) {
+    this.#discovery = discovery;
     this.#loop = loop;
     this.#mirror = mirror;
     this.#accounts = new Accounts(bounds, mirror);
@@ -84,6 +96,14 @@ export class TurnRules implements PacketHandler {
 
   fromClient(client: Endpoint, packet: Buffer, now: number): void {
     if (!this.#dispatch(client, packet, now)) this.dropped++;
+  }
+
+  /** A packet at one of the sockets for NAT discovery, which answer Binding alone. */
+  atCorner(corner: Corner, client: Endpoint, packet: Buffer, now: number): void {
+    const message = decode(packet);
+    const isBinding = message?.class === Class.request && message.method === Method.binding;
+    if (isBinding && this.#replies.allows(client.address, now)) this.#binding(client, message, corner);
+    else this.dropped++;
   }
 
   fromPeer(toPort: number, peer: Endpoint, payload: Buffer, now: number): void {
@@ -158,8 +178,22 @@ export class TurnRules implements PacketHandler {
     // A stream's handshake has proved its address.
     if (!client.transport && !this.#replies.allows(client.address, now)) return false;
     if (message.method !== Method.binding) this.#refuse(client, message, typeof user === "number" ? user : 401, now);
-    else if (this.#understands(client, message)) this.#respond(client, message, binding(message, client));
+    else this.#binding(client, message, Change.none);
     return true;
+  }
+
+  /** One reply, and only to the sender: RESPONSE-PORT and PADDING, which would aim or inflate it, stay unknown. */
+  #binding(client: Endpoint, message: ReceivedMessage, arrivedOn: Corner): void {
+    const discovery = !client.transport && familyOf(client.address) === 4 ? this.#discovery : undefined;
+    const send = (from: Corner, packet: Buffer) =>
+      from === Change.none ? this.#loop.sendToClient(client, packet) : discovery?.send(from, client, packet);
+    const unknown = unknownTypes(message.attributes).filter(
+      (type) => !discovery || type !== DiscoveryAttr.changeRequest,
+    );
+    if (unknown.length > 0) return send(arrivedOn, response(message, 420, undefined, [unknownAttributes(unknown)]));
+    if (!discovery) return send(arrivedOn, response(message, binding(message, client)));
+    const { outcome, from } = discover(message, client, arrivedOn, discovery);
+    send(from, response(message, outcome));
   }
 
   /** Answers 420 if the request has attributes that it requires us to know and we do not (RFC 8489 section 6.3.1). */
@@ -174,13 +208,17 @@ export class TurnRules implements PacketHandler {
   }
 
   #respond(client: Endpoint, request: Transaction, outcome: Outcome, key?: Buffer, details: Attribute[] = []): void {
-    const failed = typeof outcome === "number";
-    const response = {
-      method: request.method,
-      class: failed ? Class.error : Class.success,
-      transactionId: request.transactionId,
-      attributes: failed ? [errorCode(outcome), ...details] : outcome,
-    };
-    this.#loop.sendToClient(client, encode(response, { key, fingerprint: request.hasFingerprint }));
+    this.#loop.sendToClient(client, response(request, outcome, key, details));
   }
+}
+
+function response(request: Transaction, outcome: Outcome, key?: Buffer, details: Attribute[] = []): Buffer {
+  const failed = typeof outcome === "number";
+  const message = {
+    method: request.method,
+    class: failed ? Class.error : Class.success,
+    transactionId: request.transactionId,
+    attributes: failed ? [errorCode(outcome), ...details] : outcome,
+  };
+  return encode(message, { key, fingerprint: request.hasFingerprint });
 }

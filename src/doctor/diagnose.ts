@@ -1,0 +1,99 @@
+// Runs the checks, side by side where they cannot disturb each other, and puts their results together.
+import { serverUrl } from "../client/address.ts";
+import { PeerlaneError } from "../protocol/errors.ts";
+import type { IceServer } from "../protocol/messages.ts";
+import { abortedError } from "../sockets/wait.ts";
+import type { TransportAddress } from "../stun/attributes.ts";
+import { Examination } from "./examination.ts";
+import { checkIpv6 } from "./ipv6.ts";
+import { isFound, type Located, locate, targetsOf } from "./locate.ts";
+import { checkNat } from "./nat.ts";
+import { NOTES, PROBLEMS } from "./problems.ts";
+import { checkRelay, FAILED } from "./relay-check.ts";
+import { bind } from "./stun-client.ts";
+import type { DiagnoseOptions, Diagnosis, RelayCheck } from "./types.ts";
+import { Visit } from "./visit.ts";
+import { openUdp } from "./wires.ts";
+
+type Results = Omit<Diagnosis, "playable" | "problems" | "notes">;
+
+const UNMEASURED = { nat: null, mapping: "unknown", filtering: "unknown", publicAddress: null } as const;
+
+/**
+ * Tests this machine's network and a server's relays, in a few seconds. What does not work, an unreachable server
+ * included, is in the result's `problems`. Fails only with `invalid_argument` or `aborted`.
+ */
+export async function diagnose(server: string | URL, options: DiagnoseOptions = {}): Promise<Diagnosis> {
+  const { signal } = options;
+  const exam = new Examination();
+  const visit = new Visit(exam, serverUrl(server), options);
+  const end = () => exam.end();
+  signal?.addEventListener("abort", end);
+  try {
+    const results = await examine(exam, visit);
+    if (signal?.aborted) throw abortedError(signal);
+    const playable = results.relays.some(({ status }) => status === "works");
+    return { playable, ...results, problems: exam.problems, notes: [...exam.notes] };
+  } finally {
+    signal?.removeEventListener("abort", end);
+    end();
+    await visit.end();
+  }
+}
+
+async function examine(exam: Examination, visit: Visit): Promise<Results> {
+  let servers: IceServer[];
+  try {
+    servers = await visit.begin();
+  } catch (error) {
+    if (!(error instanceof PeerlaneError) || error.code === "invalid_argument") throw error;
+    const silent = error.code === "server_unreachable" || error.code === "timeout";
+    exam.report(silent ? PROBLEMS.serverUnreachable(error) : PROBLEMS.serverRefused(error));
+    return { ...UNMEASURED, ipv6: await checkIpv6(exam, undefined), relays: [] };
+  }
+  const [webSocket, results] = await Promise.all([visit.checkWebSocket(), examineIce(exam, servers, visit.address)]);
+  return { ...results, relays: [webSocket, ...results.relays] };
+}
+
+async function examineIce(exam: Examination, servers: IceServer[], reached: string | undefined): Promise<Results> {
+  const targets = targetsOf(servers);
+  // Only the first relay can be the server's own, and so be on the machine that the WebSocket reached.
+  const ownHost = targets[0]?.url.host;
+  const located = await Promise.all(
+    targets.map((target) => locate(exam, target, target.url.host === ownHost ? reached : undefined)),
+  );
+  const overUdp = located.filter(({ url }) => url.transport === "udp");
+  const found = overUdp.find(isFound);
+  const first = found && (await bind(exam, openUdp(exam, found.server.address), found.server));
+
+  const silent = found ? undefined : overUdp[0]?.url;
+  if (silent) {
+    const confirmed = silent.host === reached || located.some((it) => it.url.host === silent.host && isFound(it));
+    exam.report(PROBLEMS.udpBlocked(silent, !confirmed));
+  }
+  if (overUdp.length === 0) exam.notes.add(NOTES.noServers);
+
+  const relays = located.filter(({ credentials }) => credentials);
+  const [nat, ipv6, checks] = await Promise.all([
+    first && checkNat(exam, found, first),
+    checkIpv6(exam, found),
+    Promise.all(relays.map((relay) => examineRelay(exam, relay, first?.mapped, silent !== undefined))),
+  ]);
+  const measured = first ? { ...nat, publicAddress: first.mapped.address } : {};
+  return { ...UNMEASURED, nat: overUdp.length > 0 ? "udp-blocked" : null, ...measured, ipv6, relays: checks };
+}
+
+async function examineRelay(
+  exam: Examination,
+  located: Located,
+  outside: TransportAddress | undefined,
+  udpBlocked: boolean,
+): Promise<RelayCheck> {
+  const { url, region } = located;
+  const relay = { transport: url.transport, url: url.text, ...(region ? { region } : {}) };
+  if (isFound(located)) return { ...relay, ...(await checkRelay(exam, located, outside)) };
+  const { reason, certificate } = located.failure;
+  if (certificate) exam.report(PROBLEMS.badCertificate(url, reason));
+  else if (!(udpBlocked && url.transport === "udp")) exam.report(PROBLEMS.relayUnreachable(url, reason));
+  return { ...relay, ...FAILED };
+}

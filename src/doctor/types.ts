@@ -1,0 +1,68 @@
+// The public types of the doctor.
+import type { ConnectOptions } from "../client/types.ts";
+
+/** Options of `diagnose`. `timeoutMs` is the deadline for each answer on the WebSocket, 3 s by default. */
+export type DiagnoseOptions = Pick<ConnectOptions, "game" | "version" | "token" | "signal" | "timeoutMs">;
+
+/** `open` takes direct links from anyone, `moderate` from most, `strict` from few, and `udp-blocked` from nobody. */
+export type NatKind = "open" | "moderate" | "strict" | "udp-blocked";
+
+/**
+ * What a NAT's mapping or filtering depends on, in the terms of RFC 4787. `port-independent` is one of the first two,
+ * where it would take a second server address to tell which.
+ */
+export type NatBehavior =
+  "endpoint-independent" | "address-dependent" | "address-and-port-dependent" | "port-independent" | "unknown";
+
+/** The result of sending data through one relay transport. */
+export interface RelayCheck {
+  transport: "websocket" | "udp" | "tcp" | "tls";
+  /** As the server gives it out. */
+  url: string;
+  region?: string;
+  status: "works" | "fails" | "untested";
+  /** The time that data took through the relay and back. */
+  rttMs?: number;
+  /** For TURN: whether a socket outside the relay got through to the relayed port. */
+  relayedPort?: "open" | "closed" | "untested";
+}
+
+/** Codes are stable; later versions add more. */
+export type ProblemCode =
+  | "server-unreachable"
+  | "server-refused"
+  | "websocket-failed"
+  | "udp-blocked"
+  | "wrong-public-address"
+  | "relay-unreachable"
+  | "relay-refused"
+  | "relay-ports-closed"
+  | "relay-drops-data"
+  | "bad-certificate"
+  | "alternate-address-unreachable"
+  | "ipv6-blocked";
+
+/** A failure, with its likely cause and its fix in sentences for people. */
+export interface Problem {
+  code: ProblemCode;
+  cause: string;
+  fix: string;
+}
+
+/** What `diagnose` found. */
+export interface Diagnosis {
+  /** Whether data got through some relay, so that a player here can reach any other. */
+  playable: boolean;
+  /** The best verdict that the tests allow. Null only if there was no STUN server to ask. */
+  nat: NatKind | null;
+  mapping: NatBehavior;
+  filtering: NatBehavior;
+  /** This machine's address as the relay sees it over UDP. */
+  publicAddress: string | null;
+  /** `unavailable`: this machine has no IPv6 address. `untested`: the server has none. */
+  ipv6: "works" | "fails" | "unavailable" | "untested";
+  relays: RelayCheck[];
+  problems: Problem[];
+  /** What could not be told, and why. */
+  notes: string[];
+}

@@ -1,0 +1,104 @@
+// NAT behaviour discovery (RFC 5780) on real sockets of both packet loops, and its limits in virtual time.
+import { randomBytes } from "node:crypto";
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import stun from "stun";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createServer } from "../../dist/signaling/index.js";
+import { PeerPolicy } from "../../dist/signaling/relay/policy.js";
+import { REPLY_BURST } from "../../dist/signaling/relay/reply-limiter.js";
+import { TurnRules } from "../../dist/signaling/relay/rules.js";
+import { Attr, Change, DiscoveryAttr, readPlainAddress } from "../../dist/src/stun/attributes.js";
+import { Class, decode, encode, find, Method } from "../../dist/src/stun/message.js";
+
+const MAIN = "127.0.0.1";
+const ALTERNATE = "127.0.0.2";
+const change = (flags) => ({ type: DiscoveryAttr.changeRequest, value: Buffer.from([0, 0, 0, flags]) });
+const request = (attributes = [], method = Method.binding) =>
+  encode({ method, class: Class.request, transactionId: randomBytes(12), attributes });
+
+// Other systems have one loopback address.
+describe.runIf(process.platform === "linux")("a server with an alternate address", () => {
+  test.for(["native", "typescript"])("answers from each of its four sockets, with the %s loop", async (loop) => {
+    const server = await createServer({ port: 0, alternateAddress: ALTERNATE, turn: { loop } });
+    const socket = createSocket("udp4").bind(0, MAIN);
+    onTestFinished(() => Promise.all([server.close(), socket.close()]));
+    const ask = async (to, attributes) => {
+      socket.send(request(attributes), to.port, to.address);
+      const [packet, { address, port }] = await once(socket, "message");
+      const origin = readPlainAddress(find(decode(packet), DiscoveryAttr.responseOrigin));
+      // Read by an independent client.
+      const other = stun.decode(packet).getAttribute(DiscoveryAttr.otherAddress).value;
+      return { from: { address, port }, origin, other: { address: other.address, port: other.port } };
+    };
+    const { port } = server.turn;
+    const { other } = await ask({ address: MAIN, port });
+    expect(other.port).not.toBe(port);
+    const corners = [MAIN, ALTERNATE].flatMap((address) => [port, other.port].map((port) => ({ address, port })));
+    for (const [at, to] of corners.entries()) {
+      for (const flags of Object.values(Change)) {
+        const from = corners[at ^ (flags >> 1)];
+        expect(await ask(to, [change(flags)])).toEqual({ from, origin: from, other: corners[at ^ 3] });
+      }
+    }
+  });
+
+  test.for([
+    [{ alternateAddress: MAIN }, /second IPv4 address/],
+    [{ alternateAddress: "::1" }, /"alternateAddress" must be/],
+    [{ alternateAddress: ALTERNATE, turn: false }, /needs the relay on/],
+  ])("does not start with %j", async ([options, message]) => {
+    await expect(createServer({ port: 0, ...options })).rejects.toThrow(message);
+  });
+});
+
+describe("the rules of discovery", () => {
+  const CLIENT = { address: "192.0.2.9", port: 4000 };
+
+  function relay({ alternate = true } = {}) {
+    const sent = [];
+    const send = (_, to, packet) => sent.push({ to, packet });
+    const rules = new TurnRules({
+      loop: { sendToClient: (to, packet) => send(Change.none, to, packet) },
+      discovery: alternate ? { send, endpointOf: () => ({ address: "203.0.113.2", port: 3479 }) } : undefined,
+      policy: new PeerPolicy({ relayAddresses: { 4: "203.0.113.1" }, listenPort: 3478, allow: [] }),
+      secret: "secret",
+      random: randomBytes,
+    });
+    return { rules, sent };
+  }
+
+  test("all four sockets draw on one limit of replies", () => {
+    const { rules, sent } = relay();
+    const packet = request([change(Change.both)]);
+    for (let round = 0; round < REPLY_BURST / 4 + 10; round++) {
+      rules.fromClient(CLIENT, packet, 0);
+      for (const corner of [Change.port, Change.address, Change.both]) rules.atCorner(corner, CLIENT, packet, 0);
+    }
+    expect(sent.length).toBe(REPLY_BURST);
+  });
+
+  test("a reply is smaller than TURN's own challenge, and the further sockets serve no TURN", () => {
+    const { rules, sent } = relay();
+    rules.atCorner(Change.both, CLIENT, request([], Method.allocate), 0);
+    expect(sent).toEqual([]);
+    rules.fromClient(CLIENT, request(), 0);
+    rules.fromClient(CLIENT, request([], Method.allocate), 0);
+    expect(sent[0].packet.length).toBe(56);
+    expect(sent[1].packet.length).toBeGreaterThan(56);
+  });
+
+  test.for([
+    ["PADDING", 420, { type: 0x0026, value: Buffer.alloc(4) }],
+    ["RESPONSE-PORT", 420, { type: 0x0027, value: Buffer.from([0, 53, 0, 0]) }],
+    ["a short CHANGE-REQUEST", 400, { type: DiscoveryAttr.changeRequest, value: Buffer.alloc(1) }],
+    ["CHANGE-REQUEST over TCP", 420, change(Change.port), { ...CLIENT, transport: "tcp" }],
+    ["CHANGE-REQUEST with no alternate address", 420, change(Change.port), CLIENT, false],
+  ])("%s gets error %i, sent to the asker alone", ([, code, attribute, client = CLIENT, alternate]) => {
+    const { rules, sent } = relay({ alternate });
+    rules.fromClient(client, request([attribute]), 0);
+    expect(sent.map(({ to }) => to)).toEqual([client]);
+    const [, , hundreds, rest] = find(decode(sent[0].packet), Attr.errorCode);
+    expect(hundreds * 100 + rest).toBe(code);
+  });
+});
