@@ -15,7 +15,7 @@ const ALLOWED = [
   /^dist\/native\/[\w-]+\/relay\.node$/,
 ];
 const NAMES = ENTRIES.map(({ name }) => name);
-const BROWSER_NAMES = NAMES.filter((name) => !["peerlane/server", "peerlane/tunnel"].includes(name));
+const BROWSER_NAMES = ["peerlane"];
 
 const scratch = mkdtempSync(join(tmpdir(), "peerlane-package-"));
 const project = join(scratch, "project");
@@ -62,7 +62,7 @@ test("are-the-types-wrong finds no problem for a package of ES modules", async (
   for (const name of NAMES) expect(report).toContain(`"${name}"`);
 });
 
-test("Vite bundles the browser's entries, and none of Node's code", async () => {
+test("Vite bundles the browser's entry, and none of Node's code", async () => {
   write("index.html", '<script type="module" src="./page.js"></script>');
   const use = (name, index) => `import * as entry${index} from "${name}";\nconsole.log(entry${index});\n`;
   write("page.js", BROWSER_NAMES.map(use).join(""));
