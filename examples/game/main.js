@@ -8,18 +8,22 @@ const ROUND_SECONDS = Number(new URLSearchParams(location.search).get("seconds")
 
 $("name").value = sessionStorage.name ?? NAMES[Math.floor(Math.random() * NAMES.length)];
 
-let session;
+let session = Promise.resolve({});
 let entering = false;
 
 /** The client, made anew if the name has changed or the last one was away for too long. */
-async function signIn() {
+function signIn() {
   const name = $("name").value.trim() || "Player";
   sessionStorage.name = name;
-  const known = await session?.connecting.catch(() => undefined);
-  if (known && known.connection !== "closed" && session.name === name) return known;
-  known?.close();
-  session = { name, connecting: connect(new URL(".", location.href), { game: "starsweep", name }) };
-  return session.connecting;
+  // One at a time, or the list of games could close the client that a click has just been given.
+  session = session
+    .catch(() => ({}))
+    .then(async (known) => {
+      if (known.name === name && known.client.connection !== "closed") return known;
+      known.client?.close();
+      return { name, client: await connect(new URL(".", location.href), { game: "starsweep", name }) };
+    });
+  return session.then(({ client }) => client);
 }
 
 async function enter(getLobby) {
@@ -68,5 +72,7 @@ $("create").onclick = showingErrors(() => {
 $("join").onsubmit = showingErrors(() => join($("code").value));
 addEventListener("hashchange", followLink);
 addEventListener("pageshow", followLink);
-setInterval(() => listGames().catch(() => {}), 1500);
-if (!location.hash) showingErrors(listGames)();
+(async function keepListing() {
+  await listGames().catch((error) => error.code === "closed" || toast(error.message));
+  setTimeout(keepListing, 1500);
+})();

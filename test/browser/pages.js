@@ -45,7 +45,6 @@ export function screen(page) {
       names: players.map(({ name }) => name).sort(),
       log: [...document.querySelectorAll("#log li")].map((line) => line.textContent),
       secondsLeft: Number.parseInt(text("#clock"), 10) || 0,
-      online: !text("#clock").includes("no server"),
       headline: document.querySelector("#prompt").hidden ? "" : text("#headline"),
     };
   });
@@ -113,11 +112,16 @@ export async function chaseStars(page, name) {
   await watchArena(page);
   await page.evaluate((name) => {
     const hold = (code, down) => dispatchEvent(new KeyboardEvent(down ? "keydown" : "keyup", { code }));
+    const past = [];
     const timer = setInterval(() => {
       const ship = globalThis.sight?.ships[name];
       if (!ship) return;
-      const ways = globalThis.sight.stars.map(({ x, y }) => [x - ship.x, y - ship.y]);
-      const [[x, y]] = ways.sort((a, b) => Math.hypot(...a) - Math.hypot(...b));
+      past.push(ship);
+      const earlier = past.at(-5) ?? ship;
+      const distance = ({ x, y }) => Math.hypot(x - ship.x, y - ship.y);
+      const [star] = globalThis.sight.stars.sort((a, b) => distance(a) - distance(b));
+      // Steering from where the ship is about to be keeps it from circling the star.
+      const [x, y] = ["x", "y"].map((axis) => star[axis] - (2 * ship[axis] - earlier[axis]));
       const keys = { ArrowLeft: x < -5, ArrowRight: x > 5, ArrowUp: y < -5, ArrowDown: y > 5 };
       for (const [code, down] of Object.entries(keys)) hold(code, down);
     }, 50);

@@ -1,0 +1,55 @@
+// Drives stock Firefox on a lab host. It speaks WebDriver BiDi only on a port, so a Node process beside it holds the socket.
+import { mkdtemp, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+
+/** Runs beside Firefox. */
+async function openBidi(t, url) {
+  const { WebSocket } = await t.load("ws");
+  const socket = new WebSocket(`${url}/session`);
+  const calls = new Map();
+  let lastId = 0;
+  t.errors = [];
+  socket.on("message", (text) => {
+    const { id, type, result, message, params } = JSON.parse(text);
+    // Firefox logs every failed WebRTC attempt as if it were the page's error.
+    if (params?.type === "javascript" && !params.text.startsWith("WebRTC: ")) t.errors.push(params.text);
+    if (type === "error") calls.get(id)?.reject(new Error(message));
+    else calls.get(id)?.resolve(result);
+    calls.delete(id);
+  });
+  t.call = (method, params) =>
+    new Promise((resolve, reject) => {
+      calls.set(++lastId, { resolve, reject });
+      socket.send(JSON.stringify({ id: lastId, method, params }));
+    });
+  await new Promise((resolve, reject) => socket.on("open", resolve).on("error", reject));
+  await t.call("session.new", { capabilities: {} });
+  await t.call("session.subscribe", { events: ["log.entryAdded"] });
+  return (await t.call("browsingContext.getTree", {})).contexts[0].context;
+}
+
+/** Resolves to a tab with `goto` and `evaluate` as in Playwright, and `errors()`, which gives its uncaught errors. */
+export async function startFirefox(lab, host) {
+  const profile = await mkdtemp(join(lab.directory, "firefox-"));
+  // Spare processes only slow the start.
+  await writeFile(join(profile, "user.js"), 'user_pref("dom.ipc.processPrelaunch.enabled", false);\n');
+  const flags = ["--headless", "--no-remote", "--profile", profile, "--remote-debugging-port", 0];
+  const program = host.spawn("firefox-esr", flags, { env: { HOME: profile } });
+  const agent = await host.node();
+  const url = await program.until(() => /BiDi listening on (ws:\S+)\n/.exec(program.stderr)?.[1], "BiDi port", 50_000);
+  const context = await agent.evaluate(openBidi, url);
+  const call = (method, params) => agent.evaluate((t, request) => t.call(...request), [method, params]);
+
+  return {
+    goto: (url) => call("browsingContext.navigate", { context, url, wait: "complete" }),
+    async evaluate(task, argument) {
+      const expression = `(async () => JSON.stringify([await (${task})(${JSON.stringify(argument)})]))()`;
+      const options = { expression, target: { context }, awaitPromise: true };
+      const { result, exceptionDetails } = await call("script.evaluate", options);
+      if (exceptionDetails) throw new Error(exceptionDetails.text);
+      return JSON.parse(result.value)[0];
+    },
+    errors: () => agent.evaluate((t) => t.errors),
+    close: () => Promise.all([program.stop("SIGKILL"), agent.close()]),
+  };
+}
