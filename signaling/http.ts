@@ -12,7 +12,7 @@ const SERVER = "This is a Peerlane server. Connect with a Peerlane client, or se
 const RELAY_ONLY = "This is a Peerlane relay, which has no lobbies. Connect to the main server, or see /health.";
 
 /** Answers a plain HTTP request. */
-export type RequestHandler = (request: IncomingMessage, response: ServerResponse) => unknown;
+export type HttpHandler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
 /** True if it took the request. `path` is without the query, and not decoded. */
 export type HttpRoute = (request: IncomingMessage, response: ServerResponse, path: string) => boolean;
@@ -46,7 +46,7 @@ export function stopListening(server: Server): Promise<void> {
 }
 
 /** A route for GET and HEAD of one path, with or without a slash at its end. */
-export function getRoute(at: string, answer: RequestHandler): HttpRoute {
+export function getRoute(at: string, answer: HttpHandler): HttpRoute {
   return (request, response, path) => {
     if (path !== at && path !== `${at}/`) return false;
     if (request.method === "GET" || request.method === "HEAD") answer(request, response);

@@ -5,7 +5,7 @@ import { MemoryStore } from "./store/memory.ts";
 
 export { type ErrorCode, PeerlaneError } from "../src/protocol/errors.ts";
 export type { LoginQueueOptions } from "./gateway/door-options.ts";
-export type { RequestHandler } from "./http.ts";
+export type { HttpHandler } from "./http.ts";
 export type { IceServersFunction, IceServersRequest } from "./ice-function.ts";
 export type { ServerLimits } from "./limits.ts";
 export type { CodeOptions } from "./lobby/codes.ts";

@@ -7,7 +7,7 @@ import { z } from "zod";
 import { PeerlaneError } from "../src/protocol/errors.ts";
 import { LIMITS } from "../src/protocol/limits.ts";
 import { DOOR_OPTIONS, type DoorOptions, type DoorSettings, resolveDoor } from "./gateway/door-options.ts";
-import type { RequestHandler } from "./http.ts";
+import type { HttpHandler } from "./http.ts";
 import type { TurnServer } from "./ice.ts";
 import type { IceServersFunction } from "./ice-function.ts";
 import { DEFAULT_LIMITS, type ServerLimits } from "./limits.ts";
@@ -50,7 +50,7 @@ export interface ServerOptions extends GameOptions, DoorOptions {
   /** Turns on the admin API and page under `/admin`, for whoever has this token. At least 16 characters. */
   adminToken?: string;
   /** Answers the HTTP requests that the server has no route for, such as those for a game's files. Default: 404. */
-  onRequest?: RequestHandler;
+  onRequest?: HttpHandler;
   /** Overrides of the default limits. */
   limits?: Partial<ServerLimits>;
   /** Lets whoever sends it as a bearer token read `/metrics`. Without it only this machine may. */
@@ -82,7 +82,7 @@ export interface Settings {
   credentialTtlMs: number;
   turnServers: TurnServer[];
   iceServers: IceServersFunction | undefined;
-  onRequest: RequestHandler | undefined;
+  onRequest: HttpHandler | undefined;
   quotas: Required<Quotas>;
   limits: ServerLimits;
   metricsToken: string | undefined;
@@ -109,7 +109,7 @@ const schema = z.strictObject(
     turn: z.preprocess((value) => (value === false ? undefined : value), turnSchema.optional()).optional(),
     turnServers: turnServersSchema.optional(),
     iceServers: z.custom<IceServersFunction>((value) => typeof value === "function", "must be a function").optional(),
-    onRequest: z.custom<RequestHandler>((value) => typeof value === "function", "must be a function").optional(),
+    onRequest: z.custom<HttpHandler>((value) => typeof value === "function", "must be a function").optional(),
     relayOnly: toggle,
     quotas: quotasSchema.optional(),
     limits: z
