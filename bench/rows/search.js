@@ -58,7 +58,7 @@ of the lobbies, so the page never fills and every lobby is tested.`,
       const times = Array.from({ length: warmUp + (size > 10_000 ? 100 : 500) }, () => {
         const query = KINDS[kind](pick, random);
         const startedAt = performance.now();
-        search(listings.values(), query);
+        search(listings, query);
         return performance.now() - startedAt;
       }).slice(warmUp);
       return { meanMs: times.reduce((sum, ms) => sum + ms) / times.length, p99Ms: percentile(times, 0.99) };

@@ -1,9 +1,10 @@
 // This server's index of every lobby's entry. The store keeps it current; reading it never asks the store.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { LobbyQuery } from "../../src/protocol/options.ts";
-import type { InvitationView, LobbyListing } from "../../src/protocol/views.ts";
+import type { InvitationView } from "../../src/protocol/views.ts";
 import { readData } from "../lobby/data.ts";
 import type { Entry, Vacancy, WaitingTicket } from "./entry.ts";
+import { Listings } from "./listings.ts";
 import { type Page, search } from "./search.ts";
 
 interface Scope {
@@ -13,7 +14,7 @@ interface Scope {
 
 /** The lobbies of one game and version, by id. */
 export interface Shelf extends Scope {
-  readonly listings: Map<string, LobbyListing>;
+  readonly listings: Listings;
   readonly tickets: Map<string, WaitingTicket>;
   readonly vacancies: Map<string, Vacancy>;
 }
@@ -42,7 +43,7 @@ export class Directory {
   async find(scope: Scope, query: LobbyQuery): Promise<Page> {
     this.lastSearch = this.lastSearch.then(() => nextTurn());
     await this.lastSearch;
-    return search(this.shelvesByScope.get(keyOf(scope))?.listings.values() ?? [], query);
+    return search(this.shelvesByScope.get(keyOf(scope))?.listings ?? new Listings(), query);
   }
 
   /** The lobbies in which something has expired. */
@@ -85,11 +86,12 @@ export class Directory {
     const shelf = this.shelvesByScope.get(key) ?? {
       game,
       version,
-      listings: new Map(),
+      listings: new Listings(),
       tickets: new Map(),
       vacancies: new Map(),
     };
-    put(shelf.listings, id, entry?.listing && { ...entry.listing, data: readData(entry.listing.data) });
+    if (entry?.listing) shelf.listings.set({ ...entry.listing, data: readData(entry.listing.data) });
+    else shelf.listings.delete(id);
     put(shelf.tickets, id, entry?.ticket);
     put(shelf.vacancies, id, entry?.vacancy);
     put(

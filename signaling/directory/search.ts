@@ -1,8 +1,9 @@
-// Finds one page of public lobbies. A pure function of the listings and the query.
+// Finds one page of public lobbies. The page depends only on the listings and the query.
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { Condition, LobbyQuery } from "../../src/protocol/options.ts";
 import type { Requests } from "../../src/protocol/requests.ts";
 import type { Data, LobbyListing } from "../../src/protocol/views.ts";
+import { type Listings, lookUp } from "./listings.ts";
 
 const DEFAULT_LIMIT = 20;
 /** The distance of a lobby that lacks the number; finite, so that it fits into a cursor. */
@@ -18,45 +19,45 @@ interface Test {
   meets(value: unknown): boolean;
 }
 
-/** It is quickest if `listings` are roughly oldest first. */
-export function search(listings: Iterable<LobbyListing>, query: LobbyQuery): Page {
+export function search(listings: Listings, query: LobbyQuery): Page {
   const { freeSlots = 0, region, limit = DEFAULT_LIMIT } = query;
   const tests = Object.entries(query.where ?? {}).map(([key, condition]) => ({
     path: key.split("."),
     meets: compile(condition),
   }));
-  const targets = Object.entries(query.near ?? {}).map(([key, target]) => ({ path: key.split("."), target }));
+  const targets = Object.entries(query.near ?? {}).map(([key, target]) => ({ values: listings.numbers(key), target }));
   const direction = query.order === "newest" ? -1 : 1;
   const after = query.cursor === undefined ? undefined : readCursor(query.cursor);
 
   // One more than a page, in order, to know whether there is a next.
   const best: { place: Place; listing: LobbyListing }[] = [];
-  for (const listing of direction > 0 ? listings : [...listings].reverse()) {
-    if (listing.freeSlots < freeSlots || (region !== undefined && listing.region !== region)) continue;
-    const last = best[limit];
-    // Once a page is full, most lobbies are ruled out by their place, without a look at the conditions.
-    if (!last && !passes(tests, listing.data)) continue;
+  const { all, createdAt, size } = listings;
+  let last: Place | undefined;
+  for (let step = 0; step < size; step++) {
+    const row = direction > 0 ? step : size - 1 - step;
     let distance = 0;
-    for (const { path, target } of targets) {
-      const value = lookUp(listing.data, path);
-      distance =
-        typeof value === "number" && Number.isFinite(value) ? Math.min(FAR, distance + Math.abs(value - target)) : FAR;
+    for (const { values, target } of targets) {
+      distance = Math.min(FAR, distance + Math.abs((values[row] as number) - target));
     }
-    const age = direction * listing.createdAt;
-    if (after && compare(distance, age, listing.id, after) <= 0) continue;
-    if (last && (compare(distance, age, listing.id, last.place) > 0 || !passes(tests, listing.data))) continue;
-    const place: Place = [distance, age, listing.id];
-    const index = best.findIndex((other) => compare(distance, age, listing.id, other.place) < 0);
-    best.splice(index < 0 ? best.length : index, 0, { place, listing });
+    const age = direction * (createdAt[row] as number);
+    const listing = all[row] as LobbyListing;
+    // Once a page is full, most lobbies are ruled out by their place, without a look at the conditions.
+    if (last && compare(distance, age, listing, last) > 0) continue;
+    if (after && compare(distance, age, listing, after) <= 0) continue;
+    if (listing.freeSlots < freeSlots || (region !== undefined && listing.region !== region)) continue;
+    if (!passes(tests, listing.data)) continue;
+    const index = best.findIndex((other) => compare(distance, age, listing, other.place) < 0);
+    best.splice(index < 0 ? best.length : index, 0, { place: [distance, age, listing.id], listing });
     if (last) best.pop();
+    last = best[limit]?.place;
   }
   const lobbies = best.slice(0, limit).map(({ listing }) => listing);
   const end = best.length > limit ? best[limit - 1] : undefined;
   return end ? { lobbies, cursor: Buffer.from(JSON.stringify(end.place)).toString("base64url") } : { lobbies };
 }
 
-function compare(distance: number, age: number, id: string, place: Place): number {
-  return distance - place[0] || age - place[1] || (id === place[2] ? 0 : id < place[2] ? -1 : 1);
+function compare(distance: number, age: number, listing: LobbyListing, place: Place): number {
+  return distance - place[0] || age - place[1] || (listing.id === place[2] ? 0 : listing.id < place[2] ? -1 : 1);
 }
 
 /** A test that fails moves to the front, as the likeliest to rule out the next lobby too. */
@@ -69,16 +70,6 @@ function passes(tests: Test[], data: Data): boolean {
     return false;
   }
   return true;
-}
-
-/** Only a lobby's own keys count, so that "constructor" finds nothing. */
-function lookUp(data: Data, path: string[]): unknown {
-  let value: unknown = data;
-  for (const key of path) {
-    if (typeof value !== "object" || value === null || !Object.hasOwn(value, key)) return undefined;
-    value = (value as Data)[key];
-  }
-  return value;
 }
 
 function compile(condition: Condition): (value: unknown) => boolean {

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Directory } from "../../signaling/directory/directory.ts";
+import { Listings } from "../../signaling/directory/listings.ts";
 import { search } from "../../signaling/directory/search.ts";
 
 const RUNS = { seed: 6, numRuns: 500 };
@@ -69,8 +70,12 @@ function reference(all, { where = {}, near = {}, freeSlots = 0, region, order })
 /** Every page, each from the lobbies that `present` gives for it. */
 function pages(present, query) {
   const all = [];
+  const shelf = new Listings();
   for (let cursor; all.length === 0 || cursor; cursor = all.at(-1).cursor) {
-    all.push(search(present(all.length), { ...query, cursor }));
+    const now = present(all.length);
+    for (const gone of shelf.all.filter((listing) => !now.includes(listing))) shelf.delete(gone.id);
+    for (const listing of now) shelf.set(listing);
+    all.push(search(shelf, { ...query, cursor }));
     expect(all.length).toBeLessThan(100);
   }
   return all.map(({ lobbies }) => lobbies);
@@ -92,6 +97,21 @@ test("while lobbies come and go, none is listed twice or out of order, and none 
     const stays = (listing) => all.indexOf(listing) % 2 === 0;
     const found = pages((page) => all.filter((listing) => stays(listing) || isThere(page, listing.id)), query).flat();
     expect(found).toEqual(reference(all, query).filter((listing) => stays(listing) || found.includes(listing)));
+  });
+  fc.assert(property, RUNS);
+});
+
+test("a search sees every change since the last, however many keys were searched by", () => {
+  const rounds = fc.array(fc.tuple(listings, queries, fc.nat(20)), { maxLength: 5 });
+  const property = fc.property(rounds, (all) => {
+    const shelf = new Listings();
+    for (const [now, query, otherKeys] of all) {
+      for (const { id } of [...shelf.all]) if (!now.some((listing) => listing.id === id)) shelf.delete(id);
+      for (const listing of now) shelf.set(listing);
+      expect(search(shelf, query).lobbies).toEqual(reference(now, query).slice(0, query.limit ?? 20));
+      for (let n = 0; n < otherKeys; n++) search(shelf, { near: { [`key${n}`]: 0 } });
+      expect(shelf.columns.size).toBeLessThanOrEqual(16);
+    }
   });
   fc.assert(property, RUNS);
 });
