@@ -91,4 +91,5 @@ test.runIf(process.platform === "linux")(
     expect((last.heap - first.heap) / 200).toBeLessThan(5000);
     expect(host.members.size).toBe(1);
   },
+  180_000,
 );

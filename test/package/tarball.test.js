@@ -9,6 +9,7 @@ import { exercise, install, pack, run } from "./consumer.js";
 import { ENTRIES } from "./entries.js";
 
 const ALLOWED = [
+  /^dist\/signaling\/admin\/page\/\w+\.(html|css|svg)$/,
   /^(package\.json|README\.md|LICENSE)$/,
   /^dist\/(src|signaling|cli)\/[\w/-]+\.(js|js\.map|d\.ts)$/,
   /^dist\/browser\/(peerlane(\.module)?\.js(\.map)?|LICENSES\.txt)$/,

@@ -29,8 +29,8 @@ describeLab("the relay's defences", [], (lab) => {
       await host.run("ip", ["address", "add", ...prefix, "dev", "wan"]);
     }
     const node = await host.node();
-    const built = ["index", "stun/attributes", "stun/channel-data", "stun/message"];
-    const modules = [...built.map((name) => `../../dist/signaling/relay/${name}.js`), "client.js"];
+    const built = ["signaling/relay/index", "src/stun/attributes", "src/stun/channel-data", "src/stun/message"];
+    const modules = [...built.map((name) => `../../dist/${name}.js`), "client.js"];
     await node.evaluate(async (t, modules) => {
       for (const module of modules) Object.assign(t, await t.load(module));
       t.onChannel = (client, payload) => client.write(t.encodeChannelData(0x4000, Buffer.from(payload)));
