@@ -26,7 +26,7 @@ export function serverUrl(address: string | URL): URL {
     );
   }
   const secure = bare && (url.port === "443" || (globalThis.location?.protocol === "https:" && !isLoopback(url)));
-  if (bare && !secure && !/^[^/]*:\d+(\/|$)/.test(text)) url.port = DEFAULT_PORT;
+  if (bare && !secure && !/^[^/?#]*:\d+([/?#]|$)/.test(text)) url.port = DEFAULT_PORT;
   url.protocol = secure ? "wss:" : scheme;
   url.hash = "";
   return url;

@@ -9,7 +9,7 @@ import type { LobbyQuery } from "../protocol/options.ts";
 import type { Requests } from "../protocol/requests.ts";
 import type { InvitationView, LobbyView } from "../protocol/views.ts";
 import { Emitter } from "../sockets/emitter.ts";
-import type { WaitOptions } from "../sockets/wait.ts";
+import { type WaitOptions, waitFor } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
 import { IceCredentials } from "./ice.ts";
 import { ClientLobby, removedError } from "./lobby.ts";
@@ -106,7 +106,7 @@ export class PeerlaneClient implements Client {
   }
 
   async findMatch(queue: string, options: FindMatchOptions = {}): Promise<Lobby> {
-    await this.#regions.complete();
+    await waitFor(this.#regions.complete(), options);
     const party = await this.createLobby({
       signal: options.signal,
       maxMembers: 1,
@@ -150,9 +150,10 @@ export class PeerlaneClient implements Client {
     options: (Requests[Type]["body"] & WaitOptions) | undefined,
   ): Promise<Lobby> {
     // It may be the lobby that is being left, and a new membership must not begin before the old one has ended.
-    for (const { leaving } of [...this.#lobbies.values()]) if (leaving) await leaving;
-    const { requests, engine, latencies } = this.context;
+    const leaves = [...this.#lobbies.values()].flatMap(({ leaving }) => leaving ?? []);
     const { signal, timeoutMs, ...fields } = options ?? ({} as WaitOptions);
+    if (leaves.length > 0) await waitFor(Promise.all(leaves), { signal, timeoutMs });
+    const { requests, engine, latencies } = this.context;
     const body = { ...fields, features: engine?.features, latencies: latencies() } as Requests[Type]["body"];
     return requests.ask(type, body, { signal, timeoutMs }, (result) => this.#enter(result));
   }
@@ -168,16 +169,17 @@ export class PeerlaneClient implements Client {
 
   #shutDown(error?: PeerlaneError): void {
     this.#unwatch?.();
+    this.#regions.set();
     this.context.session.close();
     this.context.simulator.close();
-    for (const lobby of this.#lobbies.values()) lobby.close(error);
+    for (const lobby of this.#lobbies.values()) lobby.onEnded(error);
   }
 
   #enter({ lobby: view, ice }: Requests["join"]["result"]): Lobby {
     this.context.ice.accept(ice);
     const known = this.#lobbies.get(view.id);
     if (known && known.seat === this.#seatIn(view)) return known;
-    known?.close(removedError("lost"));
+    known?.onEnded(removedError("lost"));
     const lobby = new ClientLobby(this.context, view);
     this.#lobbies.set(view.id, lobby);
     lobby.on("close", () => this.#lobbies.delete(view.id));
@@ -219,7 +221,7 @@ export class PeerlaneClient implements Client {
     for (const lobby of [...this.#lobbies.values()]) {
       const view = views.find(({ id }) => id === lobby.id);
       if (view) lobby.onView(view);
-      else lobby.close(removedError("lost"));
+      else lobby.onEnded(removedError("lost"));
       if (moved) lobby.renewRelays();
     }
   }
@@ -229,7 +231,7 @@ export class PeerlaneClient implements Client {
     // A server that is gone, or has forgotten everything, has told nobody that we left: play can go on without it.
     const dropped = error && error.code !== "server_unreachable" && error.code !== "server_restarted";
     for (const lobby of [...this.#lobbies.values()]) {
-      if (dropped) lobby.close(error);
+      if (dropped) lobby.onEnded(error);
       else lobby.onConnectionChange(error);
     }
     this.#events.emit("connection", state, error);

@@ -16,6 +16,8 @@ const ACKNOWLEDGED_MS = 35;
 const SWEEP_MS = 250;
 
 export class Departures {
+  /** The seat of each member that has left, and that the server may still be holding. */
+  readonly unconfirmed = new Map<string, number>();
   readonly #client: ClientContext;
   readonly #mesh: Mesh;
   readonly #goodbye: Socket;
@@ -37,6 +39,7 @@ export class Departures {
       this.#alarm.at(now + SWEEP_MS, now);
       for (const peer of mesh.peers) {
         const reason = this.#reasonGone(peer, now);
+        if (reason === "left") this.unconfirmed.set(peer.id, peer.seat);
         if (reason) gone(peer.id, reason);
         // A sweep that comes just after a goodbye has taken the place of that goodbye's own alarm.
         else if (this.#goodbyeAt.has(peer)) this.#alarm.at(now + ACKNOWLEDGED_MS, now);

@@ -1,14 +1,19 @@
 // A lobby as one member sees it: follows the server's updates, and keeps a link to everyone in it.
 import { PeerlaneError } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
-import type { HostPolicy, LeaveReason, LobbyEvent, LobbyView, MemberView, Topology } from "../protocol/views.ts";
 import {
   type ChatMessage,
+  type HostPolicy,
+  type LeaveReason,
   LOBBY_FACTS,
+  type LobbyEvent,
   type LobbyFacts,
+  type LobbyView,
   MEMBER_FACTS,
   type MemberFacts,
+  type MemberView,
   type ProposalView,
+  type Topology,
 } from "../protocol/views.ts";
 import { Emitter } from "../sockets/emitter.ts";
 import { Requests } from "../sockets/requests/requests.ts";
@@ -116,8 +121,7 @@ export class ClientLobby extends LobbyCommands implements Lobby {
   }
 
   socket<T>(name: string, options?: SocketOptions): Socket<T> {
-    if (!this.peerLinks)
-      throw new PeerlaneError("forbidden", "This lobby has peerLinks: false. Use sendChat() or its data.");
+    this.#requireLinks();
     return this.#mesh.switchboard.socket(name, options);
   }
 
@@ -125,11 +129,13 @@ export class ClientLobby extends LobbyCommands implements Lobby {
     return this.#requests.handle(name, handler);
   }
 
-  request<Answer>(memberId: string, name: string, body?: unknown, options?: WaitOptions): Promise<Answer> {
+  async request<Answer>(memberId: string, name: string, body?: unknown, options?: WaitOptions): Promise<Answer> {
+    this.#requireLinks();
     return this.#requests.request(memberId, name, body, options);
   }
 
   requestAll<Answer>(name: string, body?: unknown, options?: WaitOptions): AsyncIterable<MemberAnswer<Answer>> {
+    this.#requireLinks();
     return this.#requests.requestAll(name, body, options);
   }
 
@@ -140,7 +146,7 @@ export class ClientLobby extends LobbyCommands implements Lobby {
   leave(options: WaitOptions = {}): Promise<void> {
     if (this.closed) return Promise.resolve();
     const awaitsSnapshot = ({ seat }: { seat: number }): boolean => seat === this.#migration.unprepared;
-    this.leaving ??= this.#departures.depart(this.id, this.seat, awaitsSnapshot, options).then(() => this.close());
+    this.leaving ??= this.#departures.depart(this.id, this.seat, awaitsSnapshot, options).then(() => this.onEnded());
     return this.leaving;
   }
 
@@ -153,12 +159,13 @@ export class ClientLobby extends LobbyCommands implements Lobby {
   }
 
   onMeasure(): void {
-    this.#mesh.report(true);
+    this.#mesh.reports.send(true);
   }
 
   onUpdate(revision: number, events: LobbyEvent[]): void {
     if (revision <= this.revision) return;
     this.revision = revision;
+    for (const event of events) if (event.type === "leave") this.#departures.unconfirmed.delete(event.id);
     this.#apply(events);
   }
 
@@ -167,8 +174,9 @@ export class ClientLobby extends LobbyCommands implements Lobby {
     const seats = new Map([...this.members.keys()].map((id) => [id, this.#mesh.view(id)?.seat ?? 0]));
     this.revision = view.revision;
     this.#migration.onResumed();
-    this.#mesh.reportAgain();
-    this.#apply(eventsBetween(seats, view));
+    this.#mesh.reports.onResumed();
+    const members = view.members.filter(({ id, seat }) => this.#departures.unconfirmed.get(id) !== seat);
+    this.#apply(eventsBetween(seats, { ...view, members }));
   }
 
   /** With an `error`, the server is gone for good. */
@@ -181,12 +189,18 @@ export class ClientLobby extends LobbyCommands implements Lobby {
     for (const peer of this.#mesh.peers) peer.renewRelay();
   }
 
+  #requireLinks(): void {
+    if (!this.peerLinks)
+      throw new PeerlaneError("forbidden", "This lobby has peerLinks: false. Use sendChat() or its data.");
+  }
+
   #updateReach(): void {
     const online = this.#client.session.state === "connected";
     for (const peer of this.#mesh.peers) peer.setReachable(online && this.members.get(peer.id)?.connected === true);
   }
 
-  close(error?: PeerlaneError): void {
+  /** The membership is over. Not named `close`, which a game might call and so leave its seat behind. */
+  onEnded(error?: PeerlaneError): void {
     if (this.closed) return;
     this.closed = true;
     this.#departures.stop();
@@ -250,7 +264,7 @@ export class ClientLobby extends LobbyCommands implements Lobby {
         return known ? undefined : () => this.#offerProposal();
       }
       case "close":
-        return () => this.close(new PeerlaneError("lobby_closed", event.message));
+        return () => this.onEnded(new PeerlaneError("lobby_closed", event.message));
       default:
         return undefined;
     }
@@ -280,7 +294,7 @@ export class ClientLobby extends LobbyCommands implements Lobby {
   }
 
   #remove(id: string, reason: LeaveReason): (() => void) | undefined {
-    if (id === this.me) return () => this.close(removedError(reason));
+    if (id === this.me) return () => this.onEnded(removedError(reason));
     const member = this.members.get(id);
     if (!member) return undefined;
     const given = this.#departures.saidGoodbye(id) ? "left" : reason;

@@ -1,11 +1,11 @@
 // The links from this client to the other members of one lobby.
 import type { Route } from "../paths/path.ts";
-import { PeerlaneError } from "../protocol/errors.ts";
 import type { LobbyView, MemberView } from "../protocol/views.ts";
 import { LocalOutlet } from "../sockets/local-outlet.ts";
 import { Switchboard } from "../sockets/switchboard.ts";
 import type { WaitOptions } from "../sockets/wait.ts";
 import type { ClientContext } from "./context.ts";
+import { LinkReports } from "./link-reports.ts";
 import type { LinkStats } from "./lobby-types.ts";
 import { Peer, type PeerContext } from "./peer.ts";
 
@@ -25,12 +25,10 @@ const NO_LINK: LinkStats = {
   chunksResent: 0,
 };
 
-/** Changes of route are gathered for this long, so that the hub of a filling star sends few reports. */
-const REPORT_DELAY_MS = 1000;
-
 export class Mesh {
   readonly switchboard: Switchboard;
   readonly me: MemberView;
+  readonly reports: LinkReports;
   /** Every member by seat, in order of seat. The lobby keeps these views up to date. */
   readonly seats = new Map<number, MemberView>();
   readonly #peerLinks: boolean;
@@ -38,10 +36,6 @@ export class Mesh {
   readonly #context: PeerContext;
   readonly #byId = new Map<string, Peer>();
   readonly #bySeat = new Map<number, Peer>();
-  readonly #directMs: number[] = [];
-  /** The routes that the server has. */
-  #reported = "";
-  #reportTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     client: ClientContext,
@@ -53,12 +47,9 @@ export class Mesh {
     this.switchboard = switchboard;
     this.me = me;
     this.#peerLinks = peerLinks;
+    this.reports = new LinkReports(client.session, lobbyId, this.#byId);
     const routeChanged = (peer: Peer): void => {
-      if (peer.route === "direct" && peer.dialedAt) {
-        this.#directMs.push(performance.now() - peer.dialedAt);
-        peer.dialedAt = 0;
-      }
-      this.#reportSoon();
+      this.reports.onRoute(peer);
       onRoute(peer.id, peer.route);
     };
     this.#context = { client, lobbyId, me, switchboard, onRoute: routeChanged };
@@ -86,7 +77,7 @@ export class Mesh {
     this.#byId.set(peer.id, peer);
     this.#bySeat.set(peer.seat, peer);
     this.switchboard.attach(peer.id, peer);
-    this.#reportSoon();
+    this.reports.soon();
   }
 
   remove(id: string): void {
@@ -98,7 +89,7 @@ export class Mesh {
     this.seats.delete(seat);
     peer?.close();
     this.switchboard.detach(id);
-    this.#reportSoon();
+    this.reports.soon();
   }
 
   view(id: string): MemberView | undefined {
@@ -109,35 +100,7 @@ export class Mesh {
   linkOnlyTo(hubs: readonly (number | undefined)[]): void {
     const amHub = hubs.includes(this.me.seat);
     for (const peer of this.peers) peer.setLinked(amHub || hubs.includes(peer.seat));
-    this.#reportSoon();
-  }
-
-  /** Tells the server the routes of the links in use, if they have changed or it has `asked` for their figures. */
-  report(asked?: boolean): void {
-    const peers = [...this.peers].filter((peer) => peer.linked);
-    const routes = peers.map((peer) => peer.route[0]).join("");
-    if (!asked && routes === this.#reported && this.#directMs.length === 0) return;
-    this.#reported = routes;
-    this.#context.client.session.send({
-      type: "links",
-      lobby: this.#context.lobbyId,
-      routes,
-      directMs: this.#directMs.splice(0, peers.length),
-      figures: asked ? peers.map(({ seat, stats }) => [seat, stats.rttMs, stats.loss]) : undefined,
-    });
-  }
-
-  /** After a resume, which may be on a server that has heard nothing yet. */
-  reportAgain(): void {
-    this.#reported = "?";
-    this.#reportSoon();
-  }
-
-  #reportSoon(): void {
-    this.#reportTimer ??= setTimeout(() => {
-      this.#reportTimer = undefined;
-      this.report();
-    }, REPORT_DELAY_MS);
+    this.reports.soon();
   }
 
   stats(id: string): LinkStats {
@@ -159,9 +122,8 @@ export class Mesh {
       (peer.queuedBytes() === 0 && !awaits?.(peer)) ||
       performance.now() - Math.max(peer.progressAt, startedAt) > patienceMs;
     const ticker = setInterval(() => this.switchboard.onProgress(), 100);
-    const error = (): PeerlaneError => new PeerlaneError("timeout", "Not everything was delivered.");
     await this.switchboard
-      .until(() => [...this.peers].every(done), options, { defaultMs: options.timeoutMs, error })
+      .until(() => [...this.peers].every(done), options, { defaultMs: options.timeoutMs })
       .catch(() => {});
     clearInterval(ticker);
   }
@@ -169,6 +131,6 @@ export class Mesh {
   close(): void {
     this.switchboard.closing = true;
     for (const id of [...this.#byId.keys(), this.me.id]) this.remove(id);
-    clearTimeout(this.#reportTimer);
+    this.reports.stop();
   }
 }

@@ -26,7 +26,7 @@ export class Peer implements Outlet {
   readonly id: string;
   readonly seat: number;
   route: Route = "none";
-  /** When the member last acknowledged something new. */
+  /** When the member last acknowledged reliable data. Probes and heartbeats do not count. */
   progressAt = 0;
   /** False in a star, unless one of the two is its hub: no WebRTC, and no probing while idle. */
   linked = true;
@@ -118,7 +118,9 @@ export class Peer implements Outlet {
     if (!this.#path && this.#link.counts.packetsSent === 0) this.route = this.#chooser.route;
   }
 
-  setLinked(linked: boolean): void {
+  setLinked(wanted: boolean): void {
+    // A link that may not go through the server has only WebRTC.
+    const linked = wanted || !this.#webSocket;
     if (linked === this.linked) return;
     this.linked = this.#chooser.probeIdleWebSocket = linked;
     this.dialedAt &&= performance.now();
@@ -168,10 +170,11 @@ export class Peer implements Outlet {
 
   #receive(path: Path, bytes: Uint8Array): void {
     const now = performance.now();
+    const { chunksAcknowledged } = this.#link;
     if (!this.#chooser.receive(path, bytes, now) && this.#link.receive(bytes, path.kind, now)) {
-      this.progressAt = now;
       this.#chooser.onAcknowledged(now);
     }
+    if (this.#link.chunksAcknowledged > chunksAcknowledged) this.progressAt = now;
     this.#alarm.soon();
   }
 

@@ -1,6 +1,7 @@
 // A client's standing with the server, which outlives any one connection: notices a dead one, and resumes on a new one.
 import { PeerlaneError } from "../protocol/errors.ts";
 import type { ClientMessage, Hello, PacketMessage, ServerMessage, Welcome } from "../protocol/messages.ts";
+import { wait } from "../sockets/wait.ts";
 import type { Connection } from "./connection.ts";
 import { shakeHands } from "./handshake.ts";
 import type { Platform } from "./platform.ts";
@@ -137,7 +138,7 @@ export class Session {
 
   #onMessage(message: ServerMessage): void {
     this.heardAt = performance.now();
-    if (!Array.isArray(message) && message.type === "refused") {
+    if (!Array.isArray(message) && message.type === "refused" && message.error.code !== "unavailable") {
       return this.#end(new PeerlaneError(message.error.code, message.error.message));
     }
     if (!Array.isArray(message) && message.type === "move") {
@@ -177,13 +178,11 @@ export class Session {
         if (!isUnreachable(error) || performance.now() - startedAt > GIVE_UP_MS) this.#end(error as PeerlaneError);
         else {
           if (!this.#moving) this.#enter("reconnecting");
-          // Every address gets its try before the waits grow.
           if (signal.aborted) break;
           this.#pause = new AbortController();
-          await pause(
-            Math.min(FIRST_RETRY_MS * 2 ** (round / this.#urls.length), MAX_RETRY_MS) * (0.5 + Math.random() / 2),
-            this.#pause.signal,
-          );
+          // Every address gets its try before the waits grow.
+          const ms = Math.min(FIRST_RETRY_MS * 2 ** (round / this.#urls.length), MAX_RETRY_MS);
+          await wait(this.#pause, { defaultMs: ms * (0.5 + Math.random() / 2) }, () => undefined).catch(() => {});
         }
       }
     }
@@ -211,16 +210,4 @@ export class Session {
 
 function isUnreachable(error: unknown): boolean {
   return error instanceof PeerlaneError && (error.code === "server_unreachable" || error.code === "unavailable");
-}
-
-function pause(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const done = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", done);
-      resolve();
-    };
-    const timer = setTimeout(done, ms);
-    signal.addEventListener("abort", done);
-  });
 }

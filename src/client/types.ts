@@ -6,7 +6,6 @@ import type { Data, InvitationView, LobbyListing, RelayMode } from "../protocol/
 import type { WaitOptions } from "../sockets/wait.ts";
 import type { FindMatchOptions, JoinMatchOptions, Lobby } from "./lobby-types.ts";
 
-/** Options of `connect`. The deadline, 8 s by default, holds for each server tried. */
 /** Where a player stands in a server's login queue. */
 export interface LoginQueueStatus {
   /** 1 is next. */
@@ -15,6 +14,7 @@ export interface LoginQueueStatus {
   readonly estimatedWaitMs: number | undefined;
 }
 
+/** Options of `connect`. The deadline, 8 s by default, holds for each server tried. */
 export interface ConnectOptions extends WaitOptions {
   /** Players meet only within one game and version. */
   game?: string;

@@ -59,9 +59,9 @@ export class Election {
     if (record.term > this.reign.term || impostor) this.#adopt(record, now);
   }
 
-  /** A new connection to the server, which has forgotten what it was told on the last. */
+  /** A new connection to the server, which may have missed what it was told on the last, or hear it only now. */
   onResumed(): void {
-    this.#told = { report: "", succession: "" };
+    this.#told = { report: "?", succession: "" };
   }
 
   receive(seat: number, value: unknown, now: number): void {

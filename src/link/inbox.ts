@@ -5,7 +5,10 @@ import type { Writer } from "./bytes.ts";
 import { type Chunk, CREDIT_FRAME_BYTES, isReliable, writeCredit } from "./packet.ts";
 import { ReceiveLane, type Sink } from "./receive-lane.ts";
 
-/** An honest sender's own queue limit keeps it below this, bookkeeping and held messages included. */
+/**
+ * Bookkeeping and held messages included. An honest sender's own queue limit keeps it below this, unless several busy
+ * sockets lose their listeners: each holds what it had already given credit for, up to 11 MB.
+ */
 const MAX_BUFFERED_BYTES = 1.5 * LIMITS.linkQueueBytes;
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });

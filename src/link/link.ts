@@ -30,6 +30,8 @@ export class Link {
   readonly recovery: Recovery<Cargo>;
   /** Reliable bytes that the other side is not yet known to have. */
   reliableBytes = 0;
+  /** Reliable chunks that it is known to have. */
+  chunksAcknowledged = 0;
   readonly #acks: Acks;
   readonly #lateness = new Map<string, Lateness>();
 
@@ -41,6 +43,7 @@ export class Link {
     this.recovery = new Recovery(origin, {
       acknowledged: ({ chunks }) => {
         for (const chunk of chunks) {
+          if (chunk.lane.reliable && !chunk.acknowledged) this.chunksAcknowledged++;
           const before = chunk.lane.queuedBytes;
           this.outbox.onAcknowledged(chunk);
           this.reliableBytes -= before - chunk.lane.queuedBytes;

@@ -49,8 +49,6 @@ export class SendLane {
   readonly reliable: boolean;
   /** Not yet sent or, if reliable, not yet acknowledged along with everything before it. */
   queuedBytes = 0;
-  /** Unreliable messages that were never sent. */
-  dropped = 0;
   readonly #id: number;
   /** Undefined once the receiver is known to have it. */
   #name: Uint8Array | undefined;
@@ -182,6 +180,5 @@ export class SendLane {
 
   #dropOldest(): void {
     this.queuedBytes -= this.#shift();
-    this.dropped++;
   }
 }

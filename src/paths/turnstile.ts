@@ -1,4 +1,4 @@
-// Bounds the WebRTC handshakes that run at once. p-queue would do, at 7% of the browser build.
+// Bounds the WebRTC handshakes that run at once. Not p-queue, which would add 7% to the browser build.
 
 export class Turnstile {
   readonly #waiting: (() => Promise<void>)[] = [];

@@ -5,6 +5,7 @@ import type { LaneSpec } from "../link/send-lane.ts";
 import { decodeRange } from "../protocol/codec.ts";
 import { PeerlaneError } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
+import { closed, invalid, notAMember } from "./errors.ts";
 import { type Carrier, NamedSocket, type Socket, type SocketOptions } from "./socket.ts";
 import { type WaitOptions, wait } from "./wait.ts";
 
@@ -153,10 +154,7 @@ export class Switchboard implements Carrier {
   #outlet(memberId: string): Outlet {
     const outlet = this.#outlets.get(memberId);
     if (outlet) return outlet;
-    throw new PeerlaneError(
-      "member_not_found",
-      `${JSON.stringify(memberId)} is not in this lobby. Check lobby.members.`,
-    );
+    throw notAMember(memberId);
   }
 }
 
@@ -171,14 +169,6 @@ function readSpec(name: string, { delivery = "reliable", priority = 0 }: SocketO
   if (typeof rank !== "number" || !Number.isFinite(rank))
     throw invalid("priority must be low, normal, high or a number.");
   return { name, delivery, priority: rank };
-}
-
-function invalid(message: string): PeerlaneError {
-  return new PeerlaneError("invalid_argument", message);
-}
-
-function closed(): PeerlaneError {
-  return new PeerlaneError("closed", 'You are no longer in this lobby. Stop sending on its "close" event.');
 }
 
 function queueFull(ids: string[]): PeerlaneError {

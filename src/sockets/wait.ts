@@ -1,5 +1,6 @@
 // The deadline and the AbortSignal that every waiting call has.
 import { PeerlaneError } from "../protocol/errors.ts";
+import { invalid } from "./errors.ts";
 
 /** Options of every call that waits. */
 export interface WaitOptions {
@@ -15,18 +16,27 @@ export function abortedError(signal: AbortSignal): PeerlaneError {
   return new PeerlaneError("aborted", "The call was aborted through its signal.", { cause: signal.reason });
 }
 
+export function checkTimeout(ms: unknown): void {
+  if (!(typeof ms === "number" && ms > 0)) throw invalid("timeoutMs must be above 0.");
+}
+
+/** Waits for work that goes on whether or not the caller gives up. */
+export function waitFor(work: Promise<unknown>, options: WaitOptions): Promise<unknown> {
+  return wait(options, { defaultMs: Infinity }, (resolve, reject) => void work.then(resolve, reject));
+}
+
 /**
  * Runs `start` and waits for it to settle, the signal, or the deadline. However it ends, the function that `start`
  * returned is then called once.
  */
 export function wait<T>(
   { signal, timeoutMs }: WaitOptions,
-  deadline: { defaultMs: number; error(ms: number): PeerlaneError },
+  deadline: { defaultMs: number; error?(ms: number): PeerlaneError },
   start: (resolve: (value: T) => void, reject: (error: unknown) => void) => (() => void) | undefined,
 ): Promise<T> {
   return new Promise<T>((resolve, reject) => {
     const ms = timeoutMs ?? deadline.defaultMs;
-    if (!(typeof ms === "number" && ms > 0)) throw new PeerlaneError("invalid_argument", "timeoutMs must be above 0.");
+    checkTimeout(ms);
     if (signal?.aborted) throw abortedError(signal);
     let done = false;
     let cleanUp: (() => void) | undefined;
@@ -42,7 +52,11 @@ export function wait<T>(
       };
     const fail = settling(reject);
     const onAbort = (): void => fail(abortedError(signal as AbortSignal));
-    const timer = setTimeout(() => fail(deadline.error(ms)), Math.min(ms, MAX_TIMEOUT_MS));
+    const timer = setTimeout(
+      () =>
+        fail(deadline.error ? deadline.error(ms) : new PeerlaneError("timeout", `Not done after ${ms} ms. Try again.`)),
+      Math.min(ms, MAX_TIMEOUT_MS),
+    );
     signal?.addEventListener("abort", onAbort);
     try {
       cleanUp = start(settling(resolve), fail);

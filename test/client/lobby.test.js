@@ -14,6 +14,7 @@ test.each([
   ["localhost:80/x", "ws://localhost/x"],
   ["[::1]:8000/", "ws://[::1]:8000/"],
   ["example.com", "ws://example.com:8787/"],
+  ["example.com:9000?key=x", "ws://example.com:9000/?key=x"],
   ["example.com:443", "wss://example.com/"],
 ])("the address %j means %s", (typed, url) => {
   expect(serverUrl(typed).href).toBe(url);
@@ -162,4 +163,30 @@ test.each([
   b.socket("chat").broadcast(2);
   await got.reaches(2);
   expect(routes).toEqual(expected);
+});
+
+test("leaving gives up on a member that does not listen, however lively its link, and a join can give up on that", async () => {
+  const [a, b] = await (await world()).party([{}, {}]);
+  const pulse = setInterval(() => b.socket("pulse", { delivery: "unreliable" }).broadcast(0), 10);
+  onTestFinished(() => clearInterval(pulse));
+  a.socket("unread").broadcast(new Uint8Array(1e6));
+  const leaving = a.leave({ timeoutMs: 600_000 });
+  await expect(a.client.createLobby({ timeoutMs: 1 })).rejects.toMatchObject({ code: "timeout" });
+  expect(a.closed).toBe(false);
+  await leaving;
+  expect(a.closed).toBe(true);
+});
+
+test("in a star, a member that refuses relays still reaches everyone", async () => {
+  const lobbies = await (await world()).party([{}, {}, {}, {}, { relay: "never" }], { topology: "star" });
+  const shy = lobbies.pop();
+  const heard = lobbies.map((lobby) => next(lobby.socket("chat"), "message"));
+  shy.socket("chat").broadcast("hello");
+  expect(await Promise.all(heard)).toEqual(lobbies.map(() => ["hello", shy.me]));
+});
+
+test("a lobby without links refuses requests by that name", async () => {
+  const [a, b] = await (await world()).party([{}, {}], { peerLinks: false });
+  await expect(a.request(b.me, "name")).rejects.toThrow(/peerLinks: false/);
+  expect(() => a.requestAll("name")).toThrow(/peerLinks: false/);
 });

@@ -74,6 +74,20 @@ test("without the server, play goes on and a leave is still seen", async () => {
   expect([log, (await left)[1]]).toEqual([["still here"], "left"]);
 });
 
+test("a member that left while the server was out of reach does not come back with it", async () => {
+  const { server, party } = await world({ limits: { resumeMs: 600_000 } });
+  const net = await proxy(server);
+  const [a, b] = await party([{ url: net.url }, { url: net.url }]);
+  await Promise.all([routed(a, b, "direct"), routed(b, a, "direct")]);
+  net.mode = "refusing";
+  net.drop();
+  await Promise.all([a, b].map(({ client }) => connection(client, "reconnecting")));
+  await Promise.all([next(a, "leave"), b.client.close()]);
+  net.mode = "open";
+  await connection(a.client, "connected");
+  expect([...a.members.keys()]).toEqual([a.me]);
+});
+
 test("a match outlives its TURN credentials, and new links get fresh ones", async () => {
   const { party, player } = await world({ turn: { credentialTtlMs: 2000 } });
   const [a, b] = await party([{ relay: "always" }, { relay: "always" }]);

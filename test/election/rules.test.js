@@ -221,3 +221,14 @@ test("in a star, only a lasting advantage changes the first successor", () => {
   sim.time.run(20_000);
   expect(host.election.succession).toEqual([rival.seat, 2]);
 });
+
+test("a report that reaches the server late, with a resume, is withdrawn", () => {
+  const [sim, host, member] = settled({ size: 3 });
+  const report = { seat: host.seat, term: 1, lost: true };
+  const standing = () => sim.lobby.members.find(({ id }) => id === member.id).report;
+  member.resume();
+  sim.apply({ type: "report", id: member.id, report });
+  expect(standing()).toEqual(report);
+  sim.time.run(200);
+  expect(standing()).toBeFalsy();
+});

@@ -99,11 +99,10 @@ export class Call {
     const since = this.#head === wire.STREAM ? performance.now() : 0;
     while (!this.#over && !condition()) {
       const left = Math.max(since, this.#movedAt) + (ms ?? Infinity) - performance.now();
-      const error = (): PeerlaneError =>
-        new PeerlaneError("timeout", `No answer for ${ms} ms. Raise timeoutMs if the handler needs longer.`);
-      if (left <= 0) throw error();
+      if (left <= 0)
+        throw new PeerlaneError("timeout", `No answer for ${ms} ms. Raise timeoutMs if the handler needs longer.`);
       // When this wait runs out a stream may have moved meanwhile, so the loop decides.
-      await wait<void>({}, { defaultMs: left, error }, (resolve) => {
+      await wait<void>({}, { defaultMs: left }, (resolve) => {
         const check = (): void => void ((this.#over || condition()) && resolve());
         this.#waiters.add(check);
         return () => this.#waiters.delete(check);

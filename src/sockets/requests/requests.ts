@@ -1,16 +1,15 @@
 // The requests of one lobby: its handlers, and an exchange with each member.
 import { PeerlaneError } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { closed, invalid, notAMember } from "../errors.ts";
 import type { Switchboard } from "../switchboard.ts";
-import { type WaitOptions, wait } from "../wait.ts";
+import { checkTimeout, type WaitOptions, wait } from "../wait.ts";
 import { type Desk, Exchange } from "./exchange.ts";
 import type { MemberAnswer, RequestHandler } from "./types.ts";
 import { isName, isStream, pack, type Source, toSource } from "./wire.ts";
 
 /** Others hear of a joiner before its `joinLobby` resolves, so their requests can come before its handlers. */
 const HANDLER_GRACE_MS = 1000;
-
-const invalid = (message: string): PeerlaneError => new PeerlaneError("invalid_argument", message);
 
 export class Requests {
   readonly #switchboard: Switchboard;
@@ -47,9 +46,7 @@ export class Requests {
 
   async request<Answer>(to: string, name: string, body: unknown, options: WaitOptions = {}): Promise<Answer> {
     this.#check(name, options);
-    if (!this.#members.has(to)) {
-      throw new PeerlaneError("member_not_found", `${JSON.stringify(to)} is not in this lobby. Check lobby.members.`);
-    }
+    if (!this.#members.has(to)) throw notAMember(to);
     return this.#exchange(to).request(name, toSource(body), options) as Promise<Answer>;
   }
 
@@ -101,7 +98,7 @@ export class Requests {
 
   #check(name: string, { timeoutMs = 1 }: WaitOptions): void {
     checkName(name);
-    if (!(typeof timeoutMs === "number" && timeoutMs > 0)) throw invalid("timeoutMs must be above 0.");
+    checkTimeout(timeoutMs);
     if (this.#switchboard.closing) throw closed();
   }
 
@@ -130,8 +127,4 @@ export class Requests {
 
 function checkName(name: string): void {
   if (!isName(name)) throw invalid(`A request's name must be text of 1 to ${LIMITS.textLength} characters.`);
-}
-
-function closed(): PeerlaneError {
-  return new PeerlaneError("closed", "You are no longer in this lobby.");
 }

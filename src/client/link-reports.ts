@@ -1,0 +1,62 @@
+// Tells the server how one lobby's links are doing, for its metrics and its admin page.
+import type { Peer } from "./peer.ts";
+import type { Session } from "./session.ts";
+
+/** Changes of route are gathered for this long, so that the hub of a filling star sends few reports. */
+const REPORT_DELAY_MS = 1000;
+
+export class LinkReports {
+  readonly #session: Session;
+  readonly #lobby: string;
+  readonly #peers: ReadonlyMap<string, Peer>;
+  readonly #directMs: number[] = [];
+  /** The routes that the server has. */
+  #reported = "";
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(session: Session, lobby: string, peers: ReadonlyMap<string, Peer>) {
+    this.#session = session;
+    this.#lobby = lobby;
+    this.#peers = peers;
+  }
+
+  onRoute(peer: Peer): void {
+    if (peer.route === "direct" && peer.dialedAt) {
+      this.#directMs.push(performance.now() - peer.dialedAt);
+      peer.dialedAt = 0;
+    }
+    this.soon();
+  }
+
+  /** Sends the routes of the links in use, if they have changed or the server has `asked` for their figures. */
+  send(asked?: boolean): void {
+    const peers = [...this.#peers.values()].filter((peer) => peer.linked);
+    const routes = peers.map((peer) => peer.route[0]).join("");
+    if (!asked && routes === this.#reported && this.#directMs.length === 0) return;
+    this.#reported = routes;
+    this.#session.send({
+      type: "links",
+      lobby: this.#lobby,
+      routes,
+      directMs: this.#directMs.splice(0, peers.length),
+      figures: asked ? peers.map(({ seat, stats }) => [seat, stats.rttMs, stats.loss]) : undefined,
+    });
+  }
+
+  /** The server may be another, which has heard nothing yet. */
+  onResumed(): void {
+    this.#reported = "?";
+    this.soon();
+  }
+
+  soon(): void {
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      this.send();
+    }, REPORT_DELAY_MS);
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer);
+  }
+}
