@@ -1,6 +1,6 @@
 // The flags of `peerlane serve` on who gets in and how: the login queue, origins, proxies, TLS and limits.
 import { InvalidArgumentError, type Option } from "commander";
-import { flag, list } from "./flags.ts";
+import { count, flag, list } from "./flags.ts";
 
 export interface DoorFlags {
   maxPlayers?: number;
@@ -45,11 +45,6 @@ export function doorOptions(flags: DoorFlags): object {
     }),
     limits: flags.limit,
   };
-}
-
-export function count(text: string): number {
-  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
 function ifAny(values: object): object | undefined {

@@ -8,7 +8,9 @@ export function flag(syntax: string, description: string): Option {
   const value = process.env[variable];
   // Commander turns a switch on for any value at all.
   const off = option.isBoolean() && /^(0|false|no|off)$/i.test(value ?? "");
-  if (value === "" || off) delete process.env[variable];
+  // Kubernetes and Docker give the address of a service named peerlane as PEERLANE_PORT=tcp://10.0.0.1:8787.
+  const injected = variable.endsWith("_PORT") && /^(tcp|udp):\/\//.test(value ?? "");
+  if (value === "" || off || injected) delete process.env[variable];
   // Unlike an unset switch, one that is turned off overrides a config file.
   if (off) option.default(false);
   return option.env(variable);
@@ -43,6 +45,11 @@ export function portFrom(lowest: 0 | 1): (text: string) => number {
     if (/^\d+$/.test(text) && port >= lowest && port <= 65_535) return port;
     throw new InvalidArgumentError(`A port is a whole number from ${lowest} to 65535.`);
   };
+}
+
+export function count(text: string): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
 /** Collects a flag that may be repeated or, as it must be in a variable, separated by commas. */

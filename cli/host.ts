@@ -21,6 +21,8 @@ import { follow, withClient } from "./session.ts";
 
 /** The game server has its own limit. */
 const MAX_MEMBERS = 32;
+/** The longest that is allowed. The server cannot see the game being played, and might take the lobby for idle. */
+const IDLE_TIMEOUT_MS = 30 * 24 * 3_600_000;
 const WATCH_MS = 2000;
 
 interface Flags {
@@ -60,7 +62,7 @@ async function host(client: Client, gamePort: number, flags: Flags, context: Con
   const { output, signal } = context;
   // The game server is a process of this machine, so nobody can take over, and players need no links to each other.
   const shape = { hostPolicy: "fixed", topology: "star", maxMembers: MAX_MEMBERS } as const;
-  const lobby = await client.createLobby({ ...shape, password, signal });
+  const lobby = await client.createLobby({ ...shape, idleTimeoutMs: IDLE_TIMEOUT_MS, password, signal });
   const ports = Object.fromEntries(also.map(([name, port]) => [name, { gamePort: port }]));
   await openTunnel(lobby, { gamePort, ports, offer });
 

@@ -1,10 +1,9 @@
 // The flags of `peerlane serve`, and the server options that they stand for.
-import { readFileSync } from "node:fs";
 import { InvalidArgumentError, type Option } from "commander";
 import type { ServerOptions, TurnOptions, TurnServerOptions } from "../signaling/index.ts";
 import { PeerlaneError } from "../src/node.ts";
-import { count, type DoorFlags, doorFlags, doorOptions } from "./door-flags.ts";
-import { flag, jsonFlag, list, portFrom } from "./flags.ts";
+import { type DoorFlags, doorFlags, doorOptions } from "./door-flags.ts";
+import { count, flag, jsonFlag, list, portFrom } from "./flags.ts";
 
 export interface ServeFlags extends DoorFlags {
   config?: string;
@@ -71,7 +70,7 @@ export function serveFlags(): Option[] {
     ),
     flag("--turn-server <url>", "an outside TURN server for every client; may be repeated").argParser(list),
     flag("--turn-server-secret <secret>", "its shared secret (default: --turn-secret)"),
-    flag("--relay-only", "run only STUN, TURN and /health, as a region of another server"),
+    flag("--relay-only", "run only STUN and TURN, as a region of another server"),
     flag("--quota-allocations <count>", "TURN allocations in all").argParser(quota),
     flag("--quota-allocations-per-user <count>", "TURN allocations of one client").argParser(quota),
     flag("--quota-bytes-per-second <bytes>", "traffic in all, by TURN and again by WebSocket").argParser(quota),
@@ -146,11 +145,10 @@ function turnOptions(flags: ServeFlags, configured: TurnOptions): TurnOptions {
 function tlsOptions(flags: ServeFlags, configured: TurnOptions["tls"]): TurnOptions["tls"] {
   const { turnTlsCert, turnTlsKey, turnTlsPort: port } = flags;
   if (!turnTlsCert && !turnTlsKey && port === undefined) return undefined;
-  if (!(turnTlsCert ?? configured?.cert) || !(turnTlsKey ?? configured?.key)) {
+  if (!(turnTlsCert ?? configured?.certFile) || !(turnTlsKey ?? configured?.keyFile)) {
     throw invalid("TURN over TLS needs both --turn-tls-cert and --turn-tls-key.");
   }
-  const cert = turnTlsCert && read("--turn-tls-cert", turnTlsCert);
-  return { port, cert, key: turnTlsKey && read("--turn-tls-key", turnTlsKey) } as TurnOptions["tls"];
+  return { port, certFile: turnTlsCert, keyFile: turnTlsKey } as TurnOptions["tls"];
 }
 
 function turnServers(flags: ServeFlags, turnSecret: string | undefined): TurnServerOptions[] | undefined {
@@ -167,14 +165,6 @@ function turnServers(flags: ServeFlags, turnSecret: string | undefined): TurnSer
 function withSecrets(servers: TurnServerOptions[] | undefined, shared?: string, outside?: string): unknown {
   if (!Array.isArray(servers) || !servers.every(isPlain)) return servers;
   return servers.map((it) => ({ ...it, secret: (it.region ? undefined : outside) ?? it.secret ?? shared }));
-}
-
-function read(name: string, file: string): Buffer {
-  try {
-    return readFileSync(file);
-  } catch (error) {
-    throw invalid(`Cannot read the ${name} file ${file} (${(error as NodeJS.ErrnoException).code}).`);
-  }
 }
 
 function invalid(message: string): PeerlaneError {

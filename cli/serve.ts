@@ -42,7 +42,7 @@ async function serve(flags: ServeFlags, { output, signal, stopped }: Context): P
   // The admin API can drain it too.
   await Promise.race([stopped, server.closed]);
   // A lone server has nowhere to send its players, and Ctrl-C means now.
-  await (options.redis && signal.reason === "SIGTERM" ? server.drain() : server.close());
+  await ((options.redis || options.relayOnly) && signal.reason === "SIGTERM" ? server.drain() : server.close());
 }
 
 function describeRelay({ port, tcpPort, tlsPort, loop, loopNotice }: TurnInfo): string[] {

@@ -1,14 +1,24 @@
 // What players' commands share: a client that is always closed, and the lobby's news.
-import { type Client, type ConnectOptions, connect, type Lobby } from "../src/node.ts";
+import { type Client, type ConnectOptions, connect, type Lobby, type LoginQueueStatus } from "../src/node.ts";
 import type { Context } from "./run.ts";
 
 export async function withClient(
   server: string,
-  { signal }: Context,
+  { signal, output }: Context,
   use: (client: Client) => Promise<void>,
   options: ConnectOptions = {},
 ) {
-  const client = await connect(server, { ...options, signal });
+  let shown: number | undefined;
+  const onQueue = ({ position, estimatedWaitMs }: LoginQueueStatus): void => {
+    if (position === shown) return;
+    shown = position;
+    output.event(
+      "queued",
+      { position, estimatedWaitMs },
+      `The server is busy. You are number ${position} in its queue.`,
+    );
+  };
+  const client = await connect(server, { ...options, signal, onQueue });
   try {
     await use(client);
   } finally {

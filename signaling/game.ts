@@ -4,6 +4,7 @@ import type { ServerLimits } from "./limits.ts";
 import { Lobbies } from "./lobbies.ts";
 import { Codes } from "./lobby/codes.ts";
 import type { QueueOptions } from "./matchmaking/queues.ts";
+import { tellChange } from "./operator/after.ts";
 import { Authenticator } from "./operator/auth.ts";
 import { Operator } from "./operator/operator.ts";
 import type { GameOptions } from "./operator/options.ts";
@@ -23,7 +24,7 @@ export function assembleGame(options: GameOptions, store: Store, limits: ServerL
   const functions = new Map(Object.entries(options.functions ?? {}));
   const operator = new Operator({ hooks: options.hooks ?? {}, functions, timeoutMs: limits.hookMs }, log);
   const lobbies = new Lobbies(store, new Codes(options.codes));
-  if (options.hooks?.after) lobbies.observe((before, lobby, events) => operator.onChange(before, lobby, events));
+  if (options.hooks?.after) lobbies.observe((before, lobby, events) => tellChange(operator, before, lobby, events));
   return {
     lobbies,
     operator,

@@ -111,14 +111,10 @@ function askerOf({ identity }: Grantee, wire: Ends) {
 function advertisedAddress(own: OwnRelay, arrivedOn: string): string {
   if (own.publicAddress) return own.publicAddress;
   if (ipaddr.process(own.boundAddress).range() !== "unspecified") return own.boundAddress;
-  // Loopback is of no use to a player behind a reverse proxy, and a relay on a wildcard listens on IPv4 alone.
+  // Loopback is of no use to a player behind a reverse proxy, and a relay on 0.0.0.0 listens on IPv4 alone.
   const local = ipaddr.process(arrivedOn);
   const usable = local.kind() === "ipv4" && local.range() !== "loopback";
   return usable ? local.toString() : (own.relayAddress ?? local.toString());
-}
-
-export function isLoopback(address: string): boolean {
-  return ipaddr.process(address).range() === "loopback";
 }
 
 export function hostAndPort(host: string, port: number): string {

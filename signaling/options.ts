@@ -31,7 +31,7 @@ export interface ServerOptions extends GameOptions, DoorOptions {
   host?: string;
   /** TCP port for HTTP and WebSocket; 0 picks a free one. Default 8787. */
   port?: number;
-  /** The IPv4 address, or a name for it, at which players reach the relay when this machine is behind NAT. */
+  /** The IP address, or a name for the IPv4 one, at which players reach the relay when this machine is behind NAT. */
   publicAddress?: string;
   /** A second public IPv4 address of this machine, with which `peerlane doctor` tells every kind of NAT apart. */
   alternateAddress?: string;
@@ -41,7 +41,7 @@ export interface ServerOptions extends GameOptions, DoorOptions {
   turnServers?: TurnServerOptions[];
   /** Gives more ICE servers for each lobby member. If it throws or takes over a second, the member goes without. */
   iceServers?: IceServersFunction;
-  /** Runs only the relay and `/health`, as a region of a main server that has the same `turn.secret`. */
+  /** Runs only the relay, the health checks and the metrics, as a region of a main server that has the same `turn.secret`. */
   relayOnly?: boolean;
   /** Quotas of the relay. Those on bandwidth also hold, counted apart, for link packets on WebSockets. */
   quotas?: Quotas;

@@ -2,12 +2,13 @@
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
 import { adminRoute } from "./admin/admin.ts";
-import { certificateName } from "./certificate.ts";
+import { Certificate } from "./certificate.ts";
 import { drain } from "./drain.ts";
 import { assembleGame } from "./game.ts";
+import { isLoopback } from "./gateway/addresses.ts";
 import { Gateway } from "./gateway/gateway.ts";
 import { type HttpRoute, listen, stopListening } from "./http.ts";
-import { hostAndPort, type IceSource, isLoopback } from "./ice.ts";
+import { hostAndPort, type IceSource } from "./ice.ts";
 import { IceFunction } from "./ice-function.ts";
 import { healthRoutes } from "./monitoring/health.ts";
 import { lobbyNews } from "./monitoring/lobby-news.ts";
@@ -61,11 +62,13 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
   const { host, publicAddress, alternateAddress, turn, quotas, limits, log, relayOnly, door } = settings;
   let relay: Relay | undefined;
   const routes: HttpRoute[] = [];
+  const certificate = turn?.tls && (await Certificate.load(turn.tls, "turn.tls"));
   const http = await listen(settings, routes);
   // The relay binds to the resolved address, so that a name with several addresses cannot part the two.
   const { address: boundAddress, port } = http.address() as AddressInfo;
   if (turn) {
-    const { region: _, ...options } = turn;
+    const { region: _, ...rest } = turn;
+    const options = { ...rest, tls: turn.tls && certificate && { port: turn.tls.port, ...certificate.pair } };
     try {
       relay = await startRelay({ ...options, host: boundAddress, publicAddress, alternateAddress, quotas, log });
     } catch (error) {
@@ -74,10 +77,11 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
     }
   }
 
+  const stopWatching = certificate?.watch(limits.heartbeatMs, log, (pair) => relay?.useCertificate(pair));
   const loopback = isLoopback(boundAddress);
   const game = assembleGame(settings.game, store, limits, log);
-  const stopUpkeep = startUpkeep(store, game.lobbies, game.queues, log);
-  const ice = iceSource(settings, relay, boundAddress);
+  const stopUpkeep = startUpkeep(store, game, log);
+  const ice = iceSource(settings, relay, boundAddress, certificate);
   const meter = new Meter();
   game.lobbies.observe(lobbyNews(meter, log));
   const gateway = relayOnly
@@ -96,6 +100,7 @@ export async function startServer(settings: Settings, store: Store): Promise<Ser
     closing.abort();
     clearInterval(status);
     stopUpkeep();
+    stopWatching?.();
     await Promise.all([stopListening(http), gateway?.close(), relay?.close()]);
     await store.close();
     await game.operator.tell("serverStop", () => ({ url }));
@@ -122,7 +127,12 @@ function infoOf({ port, address, tcpPort, tlsPort, loop, loopNotice }: Relay): T
   return { port, address, tcpPort, tlsPort, loop, loopNotice };
 }
 
-function iceSource(settings: Settings, relay: Relay | undefined, boundAddress: string): IceSource {
+function iceSource(
+  settings: Settings,
+  relay: Relay | undefined,
+  boundAddress: string,
+  certificate: Certificate | undefined,
+): IceSource {
   const { turn, publicAddress, credentialTtlMs, turnServers, iceServers, log } = settings;
   return {
     credentialTtlMs,
@@ -133,7 +143,7 @@ function iceSource(settings: Settings, relay: Relay | undefined, boundAddress: s
         port: relay.port,
         tcpPort: relay.tcpPort,
         tlsPort: relay.tlsPort,
-        tlsName: turn.tls && certificateName(turn.tls.cert, publicAddress ?? relay.address ?? boundAddress),
+        tlsName: certificate?.nameFor(publicAddress ?? relay.address ?? boundAddress),
         // Beside an alternate address the relay listens on one address, whichever the client came by.
         publicAddress: publicAddress ?? (settings.alternateAddress && relay.address),
         boundAddress,

@@ -1,6 +1,5 @@
 // The options for relaying: of the built-in relay, of other TURN servers, and the quotas.
 import { isIP } from "node:net";
-import { createSecureContext } from "node:tls";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { readIceUrl } from "../src/stun/urls.ts";
@@ -25,8 +24,8 @@ export interface TurnOptions {
   threads?: number;
   /** Also serves TURN over TCP, on the same port number, and tells browsers of it. Default false. */
   tcp?: boolean;
-  /** Also serves TURN over TLS, and tells browsers of it. `cert` and `key` are PEM; the default port is 5349. */
-  tls?: { port?: number; cert: string | Buffer; key: string | Buffer };
+  /** Also serves TURN over TLS, and tells browsers of it. The files are PEM, and are read again when they are renewed. The default port is 5349. */
+  tls?: { port?: number; certFile: string; keyFile: string };
   /** This relay's name among the regions in `turnServers`. Default `"main"`. */
   region?: string;
 }
@@ -47,20 +46,16 @@ const secret = text("must be a string that is not empty", (value) => value !== "
 const region = text("must be a name of up to 32 letters, digits, dashes and underscores", (name) =>
   /^[\p{L}\p{N}_-]{1,32}$/u.test(name),
 ).optional();
-const pem = z.custom<string | Buffer>(
-  (value) => (typeof value === "string" || Buffer.isBuffer(value)) && value.includes("-----BEGIN "),
-  "must be the contents of a PEM file",
-);
+const path = (error: string) => text(error, (value) => value !== "" && !value.includes("-----BEGIN "));
 
-const tlsSchema = z
-  .strictObject({ port, cert: pem, key: pem }, "must be an object with a cert and a key")
-  .superRefine(({ cert, key }, context) => {
-    try {
-      createSecureContext({ cert, key });
-    } catch (error) {
-      context.addIssue(`must hold a certificate and its unencrypted key (${(error as Error).message})`);
-    }
-  });
+const tlsSchema = z.strictObject(
+  {
+    port,
+    certFile: path("must be the path of a PEM certificate chain (--turn-tls-cert)"),
+    keyFile: path("must be the path of the certificate's PEM key (--turn-tls-key)"),
+  },
+  "must be an object with a certFile and a keyFile",
+);
 
 export const turnSchema = z.strictObject(
   {

@@ -1,9 +1,8 @@
 // The work that no request asks for: expiry and matchmaking. Of several servers, one at a time does it.
 import type { Logger } from "pino";
-import type { Lobbies } from "./lobbies.ts";
+import type { Game } from "./game.ts";
 import { Matchmaker } from "./matchmaking/matchmaker.ts";
 import { pace } from "./matchmaking/pace.ts";
-import type { QueueOptions } from "./matchmaking/queues.ts";
 import { isUnavailable, type Store } from "./store/store.ts";
 
 const INTERVAL_MS = 200;
@@ -13,13 +12,8 @@ const LEAD_MS = 2000;
 const REST_FACTOR = 9;
 
 /** Returns the function that stops it. */
-export function startUpkeep(
-  store: Store,
-  lobbies: Lobbies,
-  queues: ReadonlyMap<string, QueueOptions>,
-  log: Logger,
-): () => void {
-  const matchmaker = new Matchmaker(lobbies, queues);
+export function startUpkeep(store: Store, { lobbies, queues, idleTimeoutMs }: Game, log: Logger): () => void {
+  const matchmaker = new Matchmaker(lobbies, queues, idleTimeoutMs);
   const stopping = new AbortController();
   const { signal } = stopping;
   const failed = (err: unknown): void => {

@@ -1,7 +1,7 @@
 // `peerlane ping`: measures the link between two machines.
 import { type Command, InvalidArgumentError } from "commander";
 import { type Client, PeerlaneError, type RelayMode } from "../../src/node.ts";
-import { flag, jsonFlag, serverFlag, tokenFlag } from "../flags.ts";
+import { flag, jsonFlag, relayFlag, serverFlag, tokenFlag } from "../flags.ts";
 import { LiveView } from "../live.ts";
 import { type Context, run } from "../run.ts";
 import { follow, withClient } from "../session.ts";
@@ -31,7 +31,7 @@ export function definePing(program: Command): void {
     .addOption(flag("--seconds <n>", "how long to measure latency").argParser(wholeNumber(1, 86_400)).default(5))
     .addOption(flag("--rate <n>", "probes a second in each mode").argParser(wholeNumber(1, 1000)).default(60))
     .addOption(flag("--size <bytes>", "the size of a probe").argParser(wholeNumber(5, 65_000)).default(100))
-    .addOption(flag("--relay <when>", "when to use a relay").choices(["auto", "always", "never"]).default("auto"))
+    .addOption(relayFlag())
     .addOption(jsonFlag())
     .action((words: string[], flags: Flags) =>
       run(flags, (context) => {

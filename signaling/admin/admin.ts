@@ -1,9 +1,9 @@
 // Everything under /admin: the page's files for anyone, and the API for whoever has the token.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
+import { AddressGuesses } from "../gateway/addresses.ts";
 import { addressOf } from "../gateway/door.ts";
 import type { HttpRoute } from "../http.ts";
-import { AddressGuesses } from "../rates.ts";
 import { digest, matchesDigest, randomSecret } from "../secrets.ts";
 import { GUESSES_PER_MINUTE } from "./limits.ts";
 import { answer, refuse, send } from "./reply.ts";

@@ -1,7 +1,8 @@
-// Which address a connection comes from, behind proxies too, and how many each address has.
+// Which address a connection comes from, behind proxies too, and what is counted for each address.
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
-import { network } from "../rates.ts";
+import { TRACKED_ADDRESSES } from "../limits.ts";
+import { Bucket } from "../rates.ts";
 
 export type Range = [ipaddr.IPv4 | ipaddr.IPv6, number];
 
@@ -64,6 +65,40 @@ export class AddressCounts {
   }
 }
 
-function isLoopback(address: string): boolean {
+/** Counts by address, because a guesser can have a new session for the price of a connection. */
+export class AddressGuesses {
+  private readonly perMinute: number;
+  private readonly buckets = new Map<string, Bucket>();
+
+  constructor(perMinute: number) {
+    this.perMinute = perMinute;
+  }
+
+  allows(address: string): boolean {
+    return this.buckets.get(network(address))?.hasToken() ?? true;
+  }
+
+  count(address: string): void {
+    const key = network(address);
+    const bucket = this.buckets.get(key) ?? Bucket.perMinute(this.perMinute);
+    bucket.take();
+    // Inserting it again keeps the map in order of last use.
+    this.buckets.delete(key);
+    this.buckets.set(key, bucket);
+    for (const oldest of this.buckets.keys()) {
+      if (this.buckets.size <= TRACKED_ADDRESSES) break;
+      this.buckets.delete(oldest);
+    }
+  }
+}
+
+/** One IPv6 subscriber has a whole /64 to choose addresses from. */
+function network(address: string): string {
+  if (!ipaddr.isValid(address)) return address;
+  return ipaddr.process(address).toByteArray().slice(0, 8).join(".");
+}
+
+/** For an address as Node spells it. */
+export function isLoopback(address: string): boolean {
   return address === "::1" || /^(::ffff:)?127\./.test(address);
 }

@@ -41,7 +41,8 @@ export class Connection {
       this.excess("request");
     });
     ws.on("pong", () => wire.answersPing() || this.excess("request"));
-    ws.on("close", (code) => this.finish(code === CLOSE.goingAway ? "left" : undefined));
+    // A browser goes away with its page, but a proxy says the same when it reloads, and then the client will resume.
+    ws.on("close", (code) => this.finish(code === CLOSE.goingAway && !wire.proxied ? "left" : undefined));
     // After a bad frame the socket has sent `refused`, so the client will not resume.
     ws.on("error", (error: NodeJS.ErrnoException) =>
       this.finish(error.code?.startsWith("WS_ERR") ? "lost" : undefined),

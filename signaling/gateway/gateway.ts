@@ -4,9 +4,9 @@ import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
 import type { PeerlaneError } from "../../src/protocol/errors.ts";
 import { LIMITS } from "../../src/protocol/limits.ts";
-import { AddressGuesses } from "../rates.ts";
 import { Budget } from "../relay/quotas.ts";
 import { isUnavailable } from "../store/store.ts";
+import { AddressGuesses, isWithin } from "./addresses.ts";
 import { Connection } from "./connection.ts";
 import type { Context } from "./context.ts";
 import { addressOf, Door } from "./door.ts";
@@ -51,7 +51,7 @@ export class Gateway {
       ...parts,
       rooms: new Rooms(parts.store),
       sessions,
-      logins: new Logins(parts.door.loginQueue, parts.limits, sessions),
+      logins: new Logins(parts.door.loginQueue, parts.limits, sessions, parts.store),
       signedIn: new Map(),
       guesses: new AddressGuesses(parts.limits.addressGuessesPerMinute),
       bandwidth: new Budget(parts.quotas.bytesPerSecond),
@@ -93,6 +93,7 @@ export class Gateway {
     }
     this.upgrader.handleUpgrade(request, socket, head, (ws) => {
       const wire = new Wire(ws, request.socket, this.context.limits, addressOf(request, this.context.door));
+      wire.proxied = isWithin(request.socket.remoteAddress ?? "", this.context.door.proxies);
       this.adopt(ws, wire, this.door.enter(request, wire.remoteAddress));
     });
   }

@@ -3,7 +3,7 @@ import { decode } from "../../src/protocol/codec.ts";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { ServerLimits } from "../limits.ts";
 import { randomSecret } from "../secrets.ts";
-import type { Identity } from "../store/store.ts";
+import type { Identity, Store } from "../store/store.ts";
 import { AddressCounts } from "./addresses.ts";
 import type { LoginQueueSettings } from "./door-options.ts";
 import { LoginQueue, type Place, updateIntervalMs } from "./login-queue.ts";
@@ -33,6 +33,7 @@ export class Logins {
   private readonly settings: LoginQueueSettings;
   private readonly limits: ServerLimits;
   private readonly sessions: { readonly size: number };
+  private readonly store: Pick<Store, "availableForMs">;
   private readonly queue: LoginQueue<Waiter>;
   private readonly present = new Set<Place<Waiter>>();
   /** Places outlive connections, so the limit on those alone would let one address fill the queue. */
@@ -42,7 +43,13 @@ export class Logins {
   private timer: NodeJS.Timeout | undefined;
   private closed: PeerlaneError | undefined;
 
-  constructor(settings: LoginQueueSettings, limits: ServerLimits, sessions: { readonly size: number }) {
+  constructor(
+    settings: LoginQueueSettings,
+    limits: ServerLimits,
+    sessions: { readonly size: number },
+    store: Pick<Store, "availableForMs">,
+  ) {
+    this.store = store;
     this.settings = settings;
     this.limits = limits;
     this.sessions = sessions;
@@ -134,7 +141,9 @@ export class Logins {
   }
 
   private tick(): void {
-    const { called, told, lapsed } = this.queue.advance(this.room(), performance.now());
+    // Whoever was called now would be refused, and lose its place.
+    const room = this.store.availableForMs === 0 ? 0 : this.room();
+    const { called, told, lapsed } = this.queue.advance(room, performance.now());
     this.entering += called.length;
     for (const place of called) {
       place.value.called = true;

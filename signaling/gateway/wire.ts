@@ -37,6 +37,8 @@ export class Wire {
   /** The client's, also behind a trusted proxy. */
   readonly remoteAddress: string;
   readonly localAddress: string;
+  /** Whether it comes through a trusted proxy. */
+  proxied = false;
   private readonly ws: WebSocket;
   private readonly tcp: Socket;
   private readonly limits: ServerLimits;

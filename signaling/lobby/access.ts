@@ -1,5 +1,6 @@
 // Kicks, bans, ownership and invitations.
 import { LIMITS } from "../../src/protocol/limits.ts";
+import { isClientOf } from "../secrets.ts";
 import { remove } from "./membership.ts";
 import { become, findMember, type Lobby, type Member, NO_SUCH_MEMBER, type Outcome, refuse } from "./state.ts";
 
@@ -23,7 +24,8 @@ export function ban(lobby: Lobby, { playerId }: OfPlayer, by: Member | undefined
   if (lobby.banned.length >= LIMITS.bansPerLobby) {
     return refuse("rate_limited", `A lobby holds at most ${LIMITS.bansPerLobby} bans. Lift one first.`);
   }
-  const changed = { ...withoutInvitation(lobby, playerId), banned: [...lobby.banned, playerId] };
+  const reservations = lobby.reservations.filter(({ id }) => !isClientOf(id, playerId));
+  const changed = { ...withoutInvitation(lobby, playerId), reservations, banned: [...lobby.banned, playerId] };
   return remove(
     changed,
     lobby.members.filter((member) => member.playerId === playerId),

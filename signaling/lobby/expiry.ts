@@ -7,7 +7,8 @@ export function nextDeadline(lobby: Lobby): number | undefined {
   const deadlines = [
     idleAt(lobby),
     lobby.keepUntil,
-    lobby.loadDeadline,
+    // Play begins only once somebody is there.
+    lobby.members.length > 0 ? lobby.loadDeadline : null,
     lobby.ticket?.claim?.until,
     ...[lobby.proposal, ...lobby.invitations, ...lobby.reservations].map((it) => it?.expiresAt),
   ].filter((deadline) => typeof deadline === "number");
@@ -29,9 +30,9 @@ export function expire(lobby: Lobby, now: number): Change {
   });
 }
 
-/** The server does not see a match being played, so a lobby that is in one or waiting for one is never idle. */
-function idleAt({ idleTimeoutMs, activeAt, phase, ticket }: Lobby): number | undefined {
-  return idleTimeoutMs === null || phase === "loading" || phase === "playing" || ticket
-    ? undefined
-    : activeAt + idleTimeoutMs;
+/** The server does not see a match being played, so a lobby that is in one, waits for one or has found one is never idle. */
+function idleAt({ idleTimeoutMs, activeAt, phase, ticket, match, members }: Lobby): number | undefined {
+  const busy = phase === "loading" || phase === "playing" || ticket || match;
+  // One that waits for its first member ends with its reservations, or at `keepUntil`.
+  return idleTimeoutMs === null || busy || members.length === 0 ? undefined : activeAt + idleTimeoutMs;
 }

@@ -21,11 +21,16 @@ interface Queue extends Wish {
   ticket: string;
   teamSize: number;
   latencies?: Latencies;
+  /** The party that a hook was shown. */
+  seats?: readonly number[];
 }
 
 export function queue(lobby: Lobby, command: Queue, _: unknown, now: number): Outcome {
-  const { ticket: id, queue, attributes, skill, teamSize, latencies } = command;
+  const { ticket: id, queue, attributes, skill, teamSize, latencies, seats } = command;
   if (lobby.ticket) return refuse("conflict", "This party is already in a queue. Cancel that first.");
+  if (seats && seats.join() !== lobby.members.map(({ seat }) => seat).join()) {
+    return refuse("matchmaking_cancelled", "The party changed while it was entering the queue. Try again.");
+  }
   if (lobby.members.length > teamSize) {
     return refuse(
       "invalid_argument",

@@ -19,8 +19,10 @@ const CLAIM_MS = 5000;
 export class Matchmaker {
   private readonly lobbies: Lobbies;
   private readonly queues: ReadonlyMap<string, QueueOptions>;
+  private readonly idleTimeoutMs: number | undefined;
 
-  constructor(lobbies: Lobbies, queues: ReadonlyMap<string, QueueOptions>) {
+  constructor(lobbies: Lobbies, queues: ReadonlyMap<string, QueueOptions>, idleTimeoutMs?: number) {
+    this.idleTimeoutMs = idleTimeoutMs;
     this.lobbies = lobbies;
     this.queues = queues;
   }
@@ -68,6 +70,7 @@ export class Matchmaker {
       ...setup,
       ...{ id, reservations, region: region ?? undefined, origin: { queue: name, attributes, skill } },
       maxMembers: setup?.maxMembers ?? teams * teamSize,
+      idleTimeoutMs: setup?.idleTimeoutMs ?? this.idleTimeoutMs,
       visibility: setup?.visibility ?? "private",
       data: encode({ ...setup?.data, ...JSON.parse(attributes) }),
     };

@@ -2,8 +2,8 @@
 import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
 import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
+import { isLoopback } from "../gateway/addresses.ts";
 import { getRoute, type HttpRoute, sendJson } from "../http.ts";
-import { isLoopback } from "../ice.ts";
 import { digest, matchesDigest } from "../secrets.ts";
 import type { Monitor } from "./monitor.ts";
 
@@ -63,6 +63,7 @@ function snapshot(monitor: Monitor): Registry {
   const counts = monitor.counts();
   const relay = monitor.parts.relay?.stats();
   add("clients", "Sessions on this server, those that wait for a resume included.", counts.clients);
+  add("login_queue_length", "Places in this server's login queue.", monitor.parts.gateway?.context.logins.length ?? 0);
   add("lobbies", "Lobbies with a member on this server.", counts.lobbies);
   add("links", "Links by route, once for each end that is on this server.", counts.links, "route");
   add("relayed_bytes_total", "Payload taken for relaying, by route.", counts.relayedBytes, "route");

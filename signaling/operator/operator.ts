@@ -2,17 +2,12 @@
 import PQueue from "p-queue";
 import type { Logger } from "pino";
 import { PeerlaneError } from "../../src/protocol/errors.ts";
-import type { LobbyEvent } from "../../src/protocol/views.ts";
-import { readValue } from "../lobby/data.ts";
-import { findMember, isOver, type Lobby, type Member } from "../lobby/state.ts";
 import { describeError } from "../monitoring/log.ts";
-import { lobbyInfo, memberInfo } from "./info.ts";
 import type { AfterHooks, BeforeHooks, Hooks, ServerFunction } from "./types.ts";
 
 /** A request waits this long for the one before it in its lobby, and then goes ahead beside it. */
 const MAX_TURN_WAIT_MS = 2000;
 const MAX_REASON_LENGTH = 1024;
-const SETTINGS = ["data", "maxMembers", "visibility", "locked", "hasPassword", "region", "code"];
 
 export interface OperatorCode {
   hooks: Hooks;
@@ -104,41 +99,4 @@ export class Operator {
       if (err.code !== "internal" && err.code !== "timeout") this.log.error({ err, name }, "an after hook refused");
     });
   }
-
-  onChange(before: Lobby | undefined, after: Lobby, events: readonly LobbyEvent[]): void {
-    const whole = () => ({ lobby: lobbyInfo(after) });
-    const about = (id: string) => ({
-      ...whole(),
-      member: memberInfo((findMember(after, id) ?? findMember(before ?? after, id)) as Member),
-    });
-    if (!before) {
-      void this.tell("create", whole);
-      for (const { id } of after.members) void this.tell("join", () => about(id));
-    }
-    for (const event of events) {
-      if (event.type === "join") void this.tell("join", () => about(event.member.id));
-      if (event.type === "leave" && event.reason === "kicked") void this.tell("kick", () => about(event.id));
-      if (event.type === "leave") void this.tell("leave", () => ({ ...about(event.id), reason: event.reason }));
-      if (event.type === "close")
-        for (const { id } of before?.members ?? []) void this.tell("leave", () => ({ ...about(id), reason: "kicked" }));
-      if (event.type === "member" && "data" in event.changes) void this.tell("setMemberData", () => about(event.id));
-      if (event.type === "member" && "ready" in event.changes) void this.tell("ready", () => about(event.id));
-      if (event.type === "chat") void this.tell("chat", () => ({ ...whole(), message: { ...event.message } }));
-      if (event.type === "host") void this.tell("hostChange", whole);
-      if (event.type !== "change") continue;
-      const { changes } = event;
-      if (SETTINGS.some((name) => name in changes))
-        void this.tell("update", () => ({ ...whole(), changes: structuredClone(changes) }));
-      if (changes.phase === "playing") void this.tell("matchStart", whole);
-      if (changes.phase === "ended") void this.tell("matchEnd", () => ({ ...whole(), ...resultsOf(after) }));
-    }
-    if (isOver(after)) void this.tell("delete", whole);
-  }
-}
-
-function resultsOf({ members, outcome }: Lobby): { results: Record<string, unknown>; disputed: boolean } {
-  return {
-    results: Object.fromEntries(members.map(({ id, result }) => [id, readValue(result)])),
-    disputed: outcome?.disputed ?? false,
-  };
 }

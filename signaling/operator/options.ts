@@ -4,6 +4,7 @@ import { LIMITS } from "../../src/protocol/limits.ts";
 import { FITS_TOPOLOGY, SETUP } from "../gateway/schemas.ts";
 import type { CodeOptions } from "../lobby/codes.ts";
 import type { QueueOptions } from "../matchmaking/queues.ts";
+import { amount, whole } from "../schemas.ts";
 import type { AuthFunction, JwtAuth } from "./auth.ts";
 import type { AfterHooks, BeforeHooks, Hooks, ServerFunction } from "./types.ts";
 
@@ -24,10 +25,9 @@ export interface GameOptions {
 const OBJECT = "must be an object";
 const MIN_SECRET_LENGTH = 16;
 const code = z.custom((value) => typeof value === "function", "must be a function");
-const whole = (min: number, max: number) => z.int(`must be a whole number from ${min} to ${max}`).min(min).max(max);
-const amount = z.number("must be a number that is not negative").min(0);
+const reach = z.number("must be a number that is not negative").min(0);
 const widening = z
-  .strictObject({ initial: amount, perSecond: amount.optional(), max: amount.optional() }, OBJECT)
+  .strictObject({ initial: reach, perSecond: reach.optional(), max: reach.optional() }, OBJECT)
   .optional();
 
 const BEFORE: (keyof BeforeHooks)[] = [
@@ -41,6 +41,7 @@ const BEFORE: (keyof BeforeHooks)[] = [
   "kick",
   "ban",
   "queue",
+  "backfill",
 ];
 const AFTER: (keyof AfterHooks)[] = [
   "serverStart",
@@ -122,5 +123,5 @@ export const GAME_OPTIONS = {
       OBJECT,
     )
     .optional(),
-  lobbyIdleTimeoutMs: whole(1, 2 ** 31 - 1).optional(),
+  lobbyIdleTimeoutMs: amount,
 };

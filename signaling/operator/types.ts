@@ -69,6 +69,8 @@ export interface BeforeHooks {
   ban?: BeforeHook<{ playerId: string }>;
   /** Clients state their own skill, so a ranked game sets it here. */
   queue?: BeforeHook<TicketOptions & { queue: string }>;
+  /** A host's request for players. With a `queue` hook and without this one, a match can ask only for more of its own kind. */
+  backfill?: BeforeHook<TicketOptions & { queue?: string }>;
 }
 
 export type AfterHook<Event> = (event: Readonly<Event>) => unknown;

@@ -10,7 +10,7 @@ import { PeerPolicy, parseRanges } from "./policy.ts";
 import { RelayedPorts } from "./ports.ts";
 import { boundsFor, type Quotas } from "./quotas.ts";
 import { type RelayStats, TurnRules } from "./rules.ts";
-import { openStreams, type StreamOptions, type StreamPorts } from "./streams/open.ts";
+import { openStreams, type Pem, type StreamOptions, type StreamPorts } from "./streams/open.ts";
 
 export { turnCredentials } from "./credentials.ts";
 export type { Quotas, RelayStats };
@@ -45,6 +45,8 @@ export interface Relay extends StreamPorts {
   /** Why the native loop does not run, unless the other was asked for. */
   loopNotice: string | undefined;
   stats(): RelayStats;
+  /** For the TLS connections that are made from now on. */
+  useCertificate(pair: Pem): void;
   /** Drops every allocation and frees every port. */
   close(): Promise<void>;
 }
@@ -74,7 +76,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   }
   // A TCP port on `::` takes both families.
   const streamHost = addresses.listen[1] ?? addresses.listen[0];
-  const { streams, tcpPort, tlsPort } = await openStreams(streamHost, port, options).catch(giveUp);
+  const { streams, tcpPort, tlsPort, useCertificate } = await openStreams(streamHost, port, options).catch(giveUp);
 
   const policy = new PeerPolicy({ relayAddresses: relayed, listenPort: port, allow });
   const { mirror } = loop;
@@ -107,6 +109,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     address6: relayed[6],
     loop: mirror ? "native" : "typescript",
     loopNotice: notice,
+    useCertificate,
     stats: () => rules.stats(),
     async close() {
       clearInterval(timer);

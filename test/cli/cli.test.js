@@ -209,3 +209,12 @@ test("the chat example carries a line each way and exits at the end of its input
   await red.line(/^blue: goodbye$/);
   expect(await blue.exited).toEqual(CLEAN);
 });
+
+test("a command that waits in the login queue says so", async () => {
+  const { url } = await peerlane(["serve", "--port", 0, "--turn-off", "--max-players", 1, "--json"]).event("ready");
+  const inside = await connect(url);
+  const waiting = peerlane(["host", 7777, "--server", url, "--json"]);
+  expect(await waiting.event("queued")).toMatchObject({ position: 1 });
+  await inside.close();
+  await waiting.event("ready");
+});

@@ -51,7 +51,7 @@ test("flags and variables override JSON at depth, and leave the rest of it", asy
 });
 
 test("flags can rely on what the file has", () => {
-  const tls = { cert: "c", key: "k" };
+  const tls = { certFile: "c", keyFile: "k" };
   const config = { host: "::1", turn: { secret: "s", allow: ["a"], tls }, quotas: { allocations: 1 } };
   const flags = { region: new Map([["us", ["turn:us"]]]), turnTlsPort: 5, turnAllow: ["b"], quotaBytesPerSecond: 2 };
   expect(serverOptions(flags, config)).toEqual({

@@ -63,9 +63,14 @@ test.each([
   [["--turn-port-range", "6000-5000"], /first and the last port/],
   [["--quota-bytes-per-second", "1MB"], /whole number above 0/],
   [["--turn-tls-port", "443"], /both --turn-tls-cert and --turn-tls-key/],
-  [["--turn-tls-cert", "absent.pem", "--turn-tls-key", "absent.pem"], /--turn-tls-cert file absent.pem \(ENOENT\)/],
+  [["--turn-tls-cert", "absent.pem", "--turn-tls-key", "absent.pem"], /"turn.tls.certFile", absent.pem \(ENOENT\)/],
 ])("%j is refused with advice", async (args, advice) => {
   const program = serve(args);
   expect((await program.exited).code).not.toBe(0);
   expect(program.stderr).toMatch(advice);
+});
+
+test("the address that Kubernetes puts in PEERLANE_TURN_PORT is not taken for a port", async () => {
+  const ready = await serve(["--json"], { PEERLANE_TURN_PORT: "udp://10.0.0.1:3478" }).event("ready");
+  expect(ready.relay.port).not.toBe(3478);
 });

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { connect as tcpConnect } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { connect as tlsConnect } from "node:tls";
 import { Command } from "commander";
 import { pino } from "pino";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -11,7 +12,7 @@ import { serveFlags, serverOptions } from "../../cli/serve-flags.ts";
 import { clientAddress, parseRange } from "../../signaling/gateway/addresses.ts";
 import { parseOrigin } from "../../signaling/gateway/origins.ts";
 import { certificateFor } from "../relay/certificate.js";
-import { connect, RawClient, sayHello, serve } from "../server/raw-client.js";
+import { connect, RawClient, resume, sayHello, serve } from "../server/raw-client.js";
 
 const from = (address) => ({ headers: { "x-forwarded-for": address } });
 const refusal = async (server, options) => (await (await sayHello(server, {}, options)).next("refused")).error;
@@ -87,6 +88,15 @@ test("a player's lobbies are counted over all their clients", async () => {
   await clients[refused].create();
 });
 
+test("a trusted proxy that goes away, as it does to reload, leaves its clients their seats", async () => {
+  const server = await serve({ trustedProxies: ["127.0.0.1"] });
+  const client = await connect(server, {}, from("192.0.2.1"));
+  const { id } = await client.create();
+  client.ws.close(1001);
+  await client.closed;
+  expect((await resume(server, client)).welcome.lobbies).toMatchObject([{ id }]);
+});
+
 function certificateFiles() {
   const folder = mkdtempSync(join(tmpdir(), "peerlane-tls-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
@@ -96,6 +106,20 @@ function certificateFiles() {
   writeFileSync(tls.keyFile, old.key);
   return { tls, old, renewed };
 }
+
+test("TURN over TLS takes up a renewed certificate", async () => {
+  const { tls, old, renewed } = certificateFiles();
+  const server = await serve({ turn: { tls }, limits: { heartbeatMs: 50 } });
+  const trusting = async ({ cert: ca }) => {
+    const socket = tlsConnect({ host: "127.0.0.1", port: server.turn.tlsPort, ca });
+    await once(socket, "secureConnect").finally(() => socket.destroy());
+  };
+  await trusting(old);
+  writeFileSync(tls.certFile, renewed.cert);
+  writeFileSync(tls.keyFile, renewed.key);
+  await vi.waitFor(() => trusting(renewed), 10_000);
+  await expect(trusting(old)).rejects.toThrow(/certificate/);
+});
 
 test("TLS is served from files, and a renewal is taken up once both files match", async () => {
   const { tls, old, renewed } = certificateFiles();

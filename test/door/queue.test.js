@@ -30,6 +30,14 @@ async function queued(server, hello, wsOptions) {
   return Object.assign(client, { status: await client.next("queued") });
 }
 
+test("the queue's length is a metric", async () => {
+  const { server } = await full();
+  await queued(server);
+  expect(await (await fetch(`http://127.0.0.1:${server.port}/metrics`)).text()).toContain(
+    "peerlane_login_queue_length 1",
+  );
+});
+
 // These two run side by side, because each has to outlast the default deadline of 8 s.
 test.concurrent("the default deadline does not run out in the queue", async ({ expect, onTestFinished }) => {
   const server = await createServer({ port: 0, turn: false, loginQueue: { players: 1 } });

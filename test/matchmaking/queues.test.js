@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { createServer } from "../../signaling/index.ts";
 import { next, proxy, until } from "../client/world.js";
 import { site } from "../lobbies/site.js";
+import { gate } from "../operator/support.js";
 
 const DUEL = { teams: 2, teamSize: 1 };
 const DOUBLES = { teams: 2, teamSize: 2 };
@@ -256,4 +257,43 @@ test("a lobby that came from no queue can ask for players, and gets back the sea
   await proposal.accept();
   expect((await solo()).id).toBe(host.id);
   expect(fickle[0].matchId).toBeNull();
+});
+
+test("where a hook vets tickets, only a match may ask for players, and only on its own terms", async () => {
+  const { party, depleted } = await arena(DOUBLES, { hooks: { before: { queue: () => ({ skill: 5 }) } } });
+  const [lure] = await party(1);
+  expect(await failure(lure.requestBackfill({ queue: "q", skill: 5 }))).toBe("forbidden");
+  const { host } = await depleted(1);
+  expect(await failure(host.requestBackfill({ skill: 9 }))).toBe("forbidden");
+  expect(await failure(host.requestBackfill())).toBe("no failure");
+});
+
+test("a hook can supply the attributes that a queue needs", async () => {
+  const hooks = { before: { queue: () => ({ attributes: { league: "gold" } }) } };
+  const { solo } = await arena({ ...DUEL, attributes: ["league"] }, { hooks });
+  const [match] = await Promise.all([solo(), solo()]);
+  expect(match.data).toEqual({ league: "gold" });
+});
+
+test("a party that grows while a hook judges it gets no ticket", async () => {
+  const [asked, answer] = [gate(), gate()];
+  const queue = () => {
+    asked.open();
+    return answer.opened;
+  };
+  const { party, player } = await arena(DOUBLES, { hooks: { before: { queue } } });
+  const [owner] = await party(1);
+  const found = failure(owner.findMatch("q"));
+  await asked.opened;
+  await (await player()).joinLobby(owner.code);
+  answer.open();
+  expect([await found, owner.queue]).toEqual(["matchmaking_cancelled", null]);
+});
+
+test("the server's idle timeout closes a match that never starts, and spares the party that found it", async () => {
+  const { solo, waiting } = await arena(DUEL, { lobbyIdleTimeoutMs: 1000 });
+  const party = await waiting(1);
+  const [match] = await Promise.all([party.found, solo()]);
+  expect((await next(match, "close"))[0].code).toBe("lobby_closed");
+  expect(await failure(party[0].sendChat("again?"))).toBe("no failure");
 });

@@ -68,6 +68,12 @@ const BEFORE = {
     sees: { queue: "duel", skill: 9 },
     gives: "other",
   },
+  backfill: {
+    change: () => ({ queue: "duel" }),
+    ask: ({ owned }) => owned.requestBackfill({ queue: "unknown" }).then(() => owned.backfilling),
+    sees: { queue: "unknown" },
+    gives: true,
+  },
 };
 
 /** A party on a server whose one hook does nothing until `hook` is given something to do. */

@@ -244,7 +244,7 @@ describe("connections without an allocation", () => {
     const port = await listen({ deadlineMs: 500 });
     const player = await dial(port);
     await echoes(player);
-    const idlers = [await dial(port), await dial(await listen({ deadlineMs: 500 }, createSecureContext(PEM)))];
+    const idlers = [await dial(port), await dial(await listen({ deadlineMs: 500 }, () => createSecureContext(PEM)))];
     await Promise.all(idlers.map(({ ended }) => ended));
     expect(await echoes(player)).toBe(true);
   });

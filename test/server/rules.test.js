@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Codes } from "../../signaling/lobby/codes.ts";
-import { newLobby } from "../../signaling/lobby/create.ts";
+import { emptyLobby, newLobby } from "../../signaling/lobby/create.ts";
+import { nextDeadline } from "../../signaling/lobby/expiry.ts";
 import { applyCommand } from "../../signaling/lobby/rules.ts";
 import { viewLobby } from "../../signaling/lobby/view.ts";
 
@@ -117,4 +118,16 @@ test("a code survives any mix of case, spaces and dashes", () => {
 test("codes use every letter and digit but the look-alikes", () => {
   const used = new Set(Array.from({ length: 1000 }, () => new Codes().random()).join(""));
   expect([...used].sort().join("")).toBe("23456789ABCDEFGHJKMNPQRSTUVWXYZ");
+});
+
+test("a lobby that waits for its first member has no deadline but its own end", () => {
+  const prepared = emptyLobby(profile("a"), { id: "l", code: "ABCDEF", keepUntil: 99_000, idleTimeoutMs: 10 }, 0);
+  const { lobby } = applyCommand(prepared, { type: "start", id: null, loadTimeoutMs: 20 });
+  expect([lobby.phase, nextDeadline(prepared), nextDeadline(lobby)]).toEqual(["loading", 99_000, 99_000]);
+});
+
+test("a ban frees the seat that was kept for the player", () => {
+  const reservations = ["b", "c"].map((id) => ({ id, team: null, expiresAt: 1000 }));
+  const before = newLobby(profile("a"), { id: "l", code: "ABCDEF", reservations });
+  expect(applyCommand(before, { type: "ban", id: "a", playerId: "b" }).lobby.reservations).toEqual([reservations[1]]);
 });

@@ -153,8 +153,8 @@ test.each([
   [{ turn: { portRange: [5000, 4000] } }, /"turn.portRange".*lower port first/],
   [{ turn: { loop: "c" } }, /"turn.loop"/],
   [{ turn: { threads: 0 } }, /"turn.threads"/],
-  [{ turn: { tls: { cert: "cert.pem", key: "key.pem" } } }, /"turn.tls.cert" must be the contents/],
-  [{ turn: { tls: { cert: "-----BEGIN X", key: "-----BEGIN X" } } }, /"turn.tls" must hold a certificate/],
+  [{ turn: { tls: { certFile: "-----BEGIN X", keyFile: "k" } } }, /"turn.tls.certFile" must be the path/],
+  [{ turn: { tls: { certFile: "package.json", keyFile: "package.json" } } }, /"turn.tls.certFile".*no usable/],
 ])("bad relay options are refused by name (%#)", async (options, message) => {
   await expect(serve(options)).rejects.toMatchObject({
     code: "invalid_argument",

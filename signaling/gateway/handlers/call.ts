@@ -5,6 +5,7 @@ import { playerInfo } from "../../operator/info.ts";
 import type { BeforeHooks } from "../../operator/types.ts";
 import type { Context } from "../context.ts";
 import { type CheckedRequest, parseRequest, SETTINGS, SETUP } from "../schemas.ts";
+import { sessionExpired } from "../seats.ts";
 import type { Session } from "../session.ts";
 import type { Wire } from "../wire.ts";
 
@@ -33,6 +34,7 @@ const HOOKED_FIELDS: Record<Exclude<keyof BeforeHooks, "connect">, string[]> = {
   kick: ["memberId", "ban"],
   ban: ["playerId"],
   queue: ["queue", "attributes", "skill"],
+  backfill: ["queue", "attributes", "skill"],
 };
 
 export type Hooked = keyof typeof HOOKED_FIELDS;
@@ -53,6 +55,8 @@ export async function vet<Request extends CheckedRequest>(call: Call, type: Hook
     return checkAnswer(() => parseRequest({ ...fields, ...changesOf(verdict, names) }) as Request);
   });
   if (context.closed) throw new PeerlaneError("closed", "The server is closing. Connect again later.");
+  // It was ended, or taken over by another server, while the hook ran.
+  if (session.wire !== call.wire) throw sessionExpired();
   return vetted;
 }
 

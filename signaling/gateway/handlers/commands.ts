@@ -11,6 +11,7 @@ import type { CheckedRequest } from "../schemas.ts";
 import { type Call, hasHook, vet } from "./call.ts";
 
 type LobbyRequest = Exclude<Extract<CheckedRequest, { lobby: string }>, { type: "join" | "leave" | "decline" }>;
+type CommandRequest = Exclude<LobbyRequest, { type: "suspect" | "renewCode" }>;
 
 export async function command(call: Call, request: LobbyRequest): Promise<void> {
   const { context, session } = call;
@@ -32,7 +33,7 @@ export async function command(call: Call, request: LobbyRequest): Promise<void> 
   else {
     await context.operator.inTurn(id, async () => {
       const { before, lobby } = accepted(
-        applyCommand(room.lobby, toCommand(call, request, room.lobby as Lobby), Date.now()),
+        applyCommand(room.lobby, toTrial(call, request, room.lobby as Lobby), Date.now()),
       );
       if (lobby === before) return;
       const vetted = await vet<typeof request>(call, type, { lobby: lobbyInfo(before) });
@@ -42,11 +43,14 @@ export async function command(call: Call, request: LobbyRequest): Promise<void> 
   call.reply(null);
 }
 
-function toCommand(
-  { context, session, number }: Call,
-  request: Exclude<LobbyRequest, { type: "suspect" | "renewCode" }>,
-  lobby: Lobby,
-): Command {
+/** What the rules are tried on before a hook. The queue and its attributes wait, since the hook may supply them. */
+function toTrial(call: Call, request: CommandRequest, lobby: Lobby): Command {
+  const any = { id: call.session.id, request: call.number, queue: "", attributes: "", skill: 0 };
+  if (request.type === "queue") return { type: "queue", ...any, ticket: "", teamSize: Infinity };
+  return request.type === "backfill" ? { type: "backfill", ...any } : toCommand(call, request, lobby);
+}
+
+function toCommand({ context, session, number }: Call, request: CommandRequest, lobby: Lobby): Command {
   const sender = { id: session.id, request: number };
   switch (request.type) {
     case "update": {
@@ -69,12 +73,21 @@ function toCommand(
         attributes,
         skill: request.skill ?? 0,
         teamSize: queue.teamSize,
+        seats: context.operator.before.queue && lobby.members.map(({ seat }) => seat),
       };
     }
     case "backfill": {
       const name = request.queue ?? lobby.origin?.queue;
       const queue = findQueue(context.queues, name);
       const origin = lobby.origin?.queue === name ? lobby.origin : null;
+      const { before } = context.operator;
+      // Otherwise anyone could open a lobby and draw the players of a ranked queue into it.
+      if (before.queue && !before.backfill && (!origin || request.attributes || request.skill !== undefined)) {
+        throw new PeerlaneError(
+          "forbidden",
+          "On this server only a match can ask for players, and only on its own terms. Call requestBackfill() without options, or give the server a before.backfill hook.",
+        );
+      }
       const attributes = origin && !request.attributes ? origin.attributes : attributeKey(queue, request.attributes);
       return {
         type: "backfill",

@@ -45,14 +45,24 @@ function newLobbyId({ session, number }: Call): string {
   return digest(session.secretDigest, `lobby ${number}`).slice(0, ID_LENGTH);
 }
 
-/** If the store fails during a join or a leave, it may or may not have happened. This sees to it that no seat is left. */
-async function guarded<T>({ session }: Call, lobby: string, work: () => Promise<T>, leaving = false): Promise<T> {
+/**
+ * Sees to it that a join or a leave that goes wrong leaves no seat behind: if the store fails it may or may not have
+ * happened, and another server may end the session just before the seat is taken.
+ */
+async function guarded<T>(call: Call, lobby: string, work: () => Promise<T>, leaving = false): Promise<T> {
+  const { context, session, wire } = call;
   const seated = session.seats.rooms.get(lobby)?.seatOf(session) !== undefined;
   try {
     return await work();
   } catch (error) {
     if (isUnavailable(error) && (leaving || !seated)) await session.seats.disown(lobby).then(() => session.settle());
     throw error;
+  } finally {
+    if (session.wire !== wire && !context.closed) {
+      const record = await context.store.getSession(session.id);
+      if (!record || record.ending)
+        await context.lobbies.apply(lobby, { type: "leave", id: session.id, reason: "lost" });
+    }
   }
 }
 

@@ -5,11 +5,17 @@ import type { Logger } from "pino";
 import { PeerlaneError } from "../../../src/protocol/errors.ts";
 import { StreamClients } from "./stream-clients.ts";
 
+/** The whole chain and its key, as text and not as paths. */
+export interface Pem {
+  cert: string;
+  key: string;
+}
+
 export interface StreamOptions {
   /** Whether to serve TURN over TCP too, on the same port number as UDP. True by default. */
   tcp?: boolean;
-  /** Serves TURN over TLS. `cert` (the whole chain) and `key` are PEM text, not paths. */
-  tls?: { port: number; cert: string | Buffer; key: string | Buffer };
+  /** Serves TURN over TLS. */
+  tls?: Pem & { port: number };
 }
 
 export interface StreamPorts {
@@ -24,17 +30,21 @@ export async function openStreams(
   host: string,
   udpPort: number,
   { port, tcp = true, tls, log }: StreamOptions & { port: number; log?: Logger },
-): Promise<StreamPorts & { streams: StreamClients }> {
+): Promise<StreamPorts & { streams: StreamClients; useCertificate(pair: Pem): void }> {
   const streams = new StreamClients(log);
-  const listen = (number: number, context?: SecureContext) =>
+  const listen = (number: number, context?: () => SecureContext) =>
     streams.listen(host, number, context).catch((cause) => {
       throw listenError(cause, host, number, context ? "TURN TLS port" : "TURN port");
     });
   try {
-    const tlsPort = tls && (await listen(tls.port, contextOf(tls)));
-    if (!tcp) return { streams, tcpPort: undefined, tlsPort };
+    let context = tls && contextOf(tls);
+    const useCertificate = (pair: Pem): void => {
+      context = tls && contextOf({ ...tls, ...pair });
+    };
+    const tlsPort = tls && (await listen(tls.port, () => context as SecureContext));
+    if (!tcp) return { streams, tcpPort: undefined, tlsPort, useCertificate };
     const tcpPort = await listen(udpPort).catch((error) => (port === 0 ? listen(0) : Promise.reject(error)));
-    return { streams, tcpPort, tlsPort };
+    return { streams, tcpPort, tlsPort, useCertificate };
   } catch (error) {
     await streams.close();
     throw error;

@@ -33,8 +33,8 @@ export class StreamClients {
   }
 
   /** Opens a port, for TLS if there is a `secureContext`, and returns its number. */
-  async listen(host: string, port: number, secureContext?: SecureContext): Promise<number> {
-    const server = createServer({ noDelay: true }, (socket) => this.#accept(socket, secureContext));
+  async listen(host: string, port: number, secureContext?: () => SecureContext): Promise<number> {
+    const server = createServer({ noDelay: true }, (socket) => this.#accept(socket, secureContext?.()));
     await once(server.listen({ host, port, exclusive: true, backlog: this.#bounds.waiting }), "listening");
     server.on("error", (err) => this.#log?.warn({ err }, "the relay could not accept a connection"));
     this.#servers.push(server);

@@ -138,8 +138,9 @@ export class RedisConnection {
       return await work(redis);
     } catch (cause) {
       const { name, message } = cause as Error;
-      // A connection that has gone silent would otherwise stay "ready" for minutes.
-      if (message === "Command timed out" && redis.status === "ready") redis.stream.destroy();
+      // A connection that has gone silent, or to a primary that has become a replica, would otherwise stay "ready".
+      const stale = message === "Command timed out" || message.startsWith("READONLY");
+      if (stale && redis.status === "ready") for (const { stream } of [this.commands, this.channels]) stream.destroy();
       // Only the message: the error also holds the command's arguments.
       if (name === "ReplyError") this.log.error({ cause: message }, "Redis refused a command");
       throw new PeerlaneError(

@@ -36,20 +36,30 @@ export class RedisLobbies {
   /** The lobby is written before its names, so that a name never leads to a lobby that is not there yet. */
   async create(lobby: Lobby): ReturnType<Store["createLobby"]> {
     const { id } = lobby;
-    if (!(await this.redis.script("saveLobby", KEY.lobby(id), 0, pack(lobby), ""))) {
+    const entry = entryOf(lobby);
+    // The entry is stored now and published last. If this is cut short, the next sync finds it, so the lobby expires.
+    if (!(await this.redis.script("saveLobby", KEY.lobby(id), 0, pack(lobby), entry ? pack(entry) : ""))) {
       // The first try may have been cut short.
-      const { lobby: stored } = await this.read(id);
+      const { version, lobby: stored } = await this.read(id);
       for (const name of stored ? namesOf(stored) : []) await this.reserveCode(name, id);
+      if (stored && version === 1) await this.publish(stored);
       return "exists";
     }
     for (const name of namesOf(lobby)) {
       if (await this.reserveCode(name, id)) continue;
       await this.releaseCode(lobby.code, id);
-      await this.redis.script("saveLobby", KEY.lobby(id), 1, "", "");
+      await this.redis.script(
+        "saveLobby",
+        KEY.lobby(id),
+        1,
+        "",
+        "",
+        CHANNEL.directory(this.redis.db),
+        pack([id, null]),
+      );
       return name === lobby.code ? "code_taken" : "alias_taken";
     }
-    // Should this lose to another change, that change has published the entry.
-    if (entryOf(lobby) && (await this.save(1, undefined, { lobby, events: [] }))) await this.redis.catchUp();
+    await this.publish(lobby);
     return "created";
   }
 
@@ -88,6 +98,11 @@ export class RedisLobbies {
     await this.redis.script("deleteIf", KEY.code(code), lobby);
   }
 
+  /** A new lobby's entry. Should this lose to another change, that change has published it. */
+  private async publish(lobby: Lobby): Promise<void> {
+    if (entryOf(lobby) && (await this.save(1, undefined, { lobby, events: [] }))) await this.redis.catchUp();
+  }
+
   private async attempt(id: string, command: Command): Promise<Applied> {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const { version, lobby } = await this.read(id);
@@ -106,7 +121,7 @@ export class RedisLobbies {
     const packed = entry ? pack(entry) : "";
     const earlier = before && entryOf(before);
     const same = entry && earlier ? pack(earlier).equals(packed as Buffer) : entry === earlier;
-    if (!same) messages.push(CHANNEL.directory(db), pack([id, entry]));
+    if (!same || (entry && version === 1)) messages.push(CHANNEL.directory(db), pack([id, entry]));
     const state = isOver(lobby) ? "" : pack(lobby);
     return (await this.redis.script("saveLobby", KEY.lobby(id), version, state, packed, ...messages)) === 1;
   }

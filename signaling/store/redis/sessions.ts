@@ -90,8 +90,10 @@ export class RedisSessions {
     if (local && local.holder !== holder) local.holder.displaced();
     const previous = taken[0].toString();
     const server = previous.slice(0, previous.indexOf(":"));
-    if (server !== this.server)
-      await this.redis.run((redis) => redis.publish(CHANNEL.server(this.redis.db, server), pack([id, previous])));
+    const tell = (): Promise<unknown> =>
+      this.redis.run((redis) => redis.publish(CHANNEL.server(this.redis.db, server), pack([id, previous])));
+    // The session is ours even if this fails. Its last holder then finds out at its next write or sync.
+    if (server !== this.server) await tell().catch(() => {});
     return { ...record, epoch: taken[2] };
   }
 

@@ -58,11 +58,7 @@ class RedisStore implements Store {
     await this.redis.open();
     await this.sync();
     this.redis.onUp = () => void this.beat();
-    this.redis.onDown = () => {
-      if (this.syncedAt !== undefined) this.log.warn("lost the connection to Redis");
-      this.syncedAt = undefined;
-      this.outages++;
-    };
+    this.redis.onDown = () => this.lost();
     this.timer = setInterval(() => this.beat(), BEAT_MS);
   }
 
@@ -181,8 +177,16 @@ class RedisStore implements Store {
       else await this.sync().then(() => this.log.warn("Redis is back"));
     } catch (err) {
       if ((err as PeerlaneError).code !== "unavailable") this.log.error({ err }, "cannot use Redis");
+      // A Redis that is full, or cannot save, stays connected and refuses every write.
+      this.lost();
     }
     this.beating = false;
+  }
+
+  private lost(): void {
+    if (this.syncedAt !== undefined) this.log.warn("lost the connection to Redis");
+    this.syncedAt = undefined;
+    this.outages++;
   }
 
   /** Finds out what Redis holds: at start, and after every lost connection. */
