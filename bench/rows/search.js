@@ -27,6 +27,8 @@ const KINDS = {
   }),
 };
 
+KINDS.cold = KINDS.hard;
+
 const nameOf = (kind, size) => `${kind}, ${size.toLocaleString("en")} lobbies`;
 
 export default {
@@ -35,7 +37,8 @@ export default {
   method: `The time that the server spends on one search, without the network, among public lobbies of one game with 20
 values each. Typical searches are a mix of five: free slots, a region, nested keys, a range with one-of, and nearness. The
 hard one has as many conditions and distances as are allowed, 16 and 4, each three keys deep. Each condition rules out half
-of the lobbies, so the page never fills and every lobby is tested.`,
+of the lobbies, so the page never fills and every lobby is tested. The server keeps the values of recently searched keys side
+by side; a cold search is a hard one that finds none of them kept.`,
   lab: false,
   contenders: [{ name: "peerlane" }],
   cases: Object.fromEntries(
@@ -57,6 +60,7 @@ of the lobbies, so the page never fills and every lobby is tested.`,
     return async () => {
       const times = Array.from({ length: warmUp + (size > 10_000 ? 100 : 500) }, () => {
         const query = KINDS[kind](pick, random);
+        if (kind === "cold") listings.columns.clear();
         const startedAt = performance.now();
         search(listings, query);
         return performance.now() - startedAt;

@@ -2,8 +2,8 @@
 import { PeerlaneError } from "../../src/protocol/errors.ts";
 import type { Condition, LobbyQuery } from "../../src/protocol/options.ts";
 import type { Requests } from "../../src/protocol/requests.ts";
-import type { Data, LobbyListing } from "../../src/protocol/views.ts";
-import { type Listings, lookUp } from "./listings.ts";
+import type { LobbyListing } from "../../src/protocol/views.ts";
+import type { Column, Listings } from "./listings.ts";
 
 const DEFAULT_LIMIT = 20;
 /** The distance of a lobby that lacks the number; finite, so that it fits into a cursor. */
@@ -15,56 +15,64 @@ type Place = [distance: number, age: number, id: string];
 export type Page = Requests["find"]["result"];
 
 interface Test {
-  readonly path: string[];
+  readonly column: Column;
   meets(value: unknown): boolean;
 }
 
 export function search(listings: Listings, query: LobbyQuery): Page {
   const { freeSlots = 0, region, limit = DEFAULT_LIMIT } = query;
-  const tests = Object.entries(query.where ?? {}).map(([key, condition]) => ({
-    path: key.split("."),
+  const [near, where] = [Object.entries(query.near ?? {}), Object.entries(query.where ?? {})];
+  const columns = listings.columnsFor([...near, ...where].map(([key]) => key));
+  const targets = near.map(([, target]) => target);
+  const tests = where.map(([, condition], n) => ({
+    column: columns[near.length + n] as Column,
     meets: compile(condition),
   }));
-  const targets = Object.entries(query.near ?? {}).map(([key, target]) => ({ values: listings.numbers(key), target }));
   const direction = query.order === "newest" ? -1 : 1;
   const after = query.cursor === undefined ? undefined : readCursor(query.cursor);
 
   // One more than a page, in order, to know whether there is a next.
   const best: { place: Place; listing: LobbyListing }[] = [];
   const { all, createdAt, size } = listings;
-  let last: Place | undefined;
+  let [lastDistance, lastAge] = [Infinity, Infinity];
   for (let step = 0; step < size; step++) {
     const row = direction > 0 ? step : size - 1 - step;
+    const full = best.length > limit;
+    if (!full && !passes(tests, row)) continue;
     let distance = 0;
-    for (const { values, target } of targets) {
-      distance = Math.min(FAR, distance + Math.abs((values[row] as number) - target));
+    for (let n = 0; n < targets.length; n++) {
+      const value = (columns[n] as Column).at(row);
+      distance += typeof value === "number" ? Math.abs(value - (targets[n] as number)) : FAR;
     }
+    // NaN counts as far too.
+    if (!(distance < FAR)) distance = FAR;
     const age = direction * (createdAt[row] as number);
+    // Once a page is full, most lobbies are ruled out by their place, without a look at the lobby.
+    if (distance > lastDistance || (distance === lastDistance && age > lastAge)) continue;
+    if (full && !passes(tests, row)) continue;
     const listing = all[row] as LobbyListing;
-    // Once a page is full, most lobbies are ruled out by their place, without a look at the conditions.
-    if (last && compare(distance, age, listing, last) > 0) continue;
-    if (after && compare(distance, age, listing, after) <= 0) continue;
     if (listing.freeSlots < freeSlots || (region !== undefined && listing.region !== region)) continue;
-    if (!passes(tests, listing.data)) continue;
-    const index = best.findIndex((other) => compare(distance, age, listing, other.place) < 0);
+    if (after && compare(distance, age, listing.id, after) <= 0) continue;
+    const index = best.findIndex((other) => compare(distance, age, listing.id, other.place) < 0);
     best.splice(index < 0 ? best.length : index, 0, { place: [distance, age, listing.id], listing });
-    if (last) best.pop();
-    last = best[limit]?.place;
+    if (full) best.pop();
+    const last = best[limit];
+    if (last) [lastDistance, lastAge] = last.place;
   }
   const lobbies = best.slice(0, limit).map(({ listing }) => listing);
   const end = best.length > limit ? best[limit - 1] : undefined;
   return end ? { lobbies, cursor: Buffer.from(JSON.stringify(end.place)).toString("base64url") } : { lobbies };
 }
 
-function compare(distance: number, age: number, listing: LobbyListing, place: Place): number {
-  return distance - place[0] || age - place[1] || (listing.id === place[2] ? 0 : listing.id < place[2] ? -1 : 1);
+function compare(distance: number, age: number, id: string, place: Place): number {
+  return distance - place[0] || age - place[1] || (id === place[2] ? 0 : id < place[2] ? -1 : 1);
 }
 
 /** A test that fails moves to the front, as the likeliest to rule out the next lobby too. */
-function passes(tests: Test[], data: Data): boolean {
+function passes(tests: Test[], row: number): boolean {
   for (let index = 0; index < tests.length; index++) {
     const test = tests[index] as Test;
-    if (test.meets(lookUp(data, test.path))) continue;
+    if (test.meets(test.column.at(row))) continue;
     tests[index] = tests[0] as Test;
     tests[0] = test;
     return false;

@@ -102,7 +102,7 @@ test("while lobbies come and go, none is listed twice or out of order, and none 
 });
 
 test("a search sees every change since the last, however many keys were searched by", () => {
-  const rounds = fc.array(fc.tuple(listings, queries, fc.nat(20)), { maxLength: 5 });
+  const rounds = fc.array(fc.tuple(listings, queries, fc.nat(40)), { maxLength: 5 });
   const property = fc.property(rounds, (all) => {
     const shelf = new Listings();
     for (const [now, query, otherKeys] of all) {
@@ -110,7 +110,7 @@ test("a search sees every change since the last, however many keys were searched
       for (const listing of now) shelf.set(listing);
       expect(search(shelf, query).lobbies).toEqual(reference(now, query).slice(0, query.limit ?? 20));
       for (let n = 0; n < otherKeys; n++) search(shelf, { near: { [`key${n}`]: 0 } });
-      expect(shelf.columns.size).toBeLessThanOrEqual(16);
+      expect(shelf.columns.size).toBeLessThanOrEqual(32);
     }
   });
   fc.assert(property, RUNS);
