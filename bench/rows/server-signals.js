@@ -1,9 +1,12 @@
 // How many WebRTC signals a server forwards for its CPU time.
+import PQueue from "p-queue";
 import { cpuSecondsOf, lone, onRedis, peerjs, startLoad } from "../server/deployments.js";
 
 const LOBBIES = 250;
 const PER_SECOND = 10_000;
 const WARM_UP_SIGNALS = 15_000;
+const SLICE_SIGNALS = 5000;
+const turns = new PQueue({ concurrency: 1 });
 const CASE = "1,000 clients";
 
 export default {
@@ -12,8 +15,10 @@ export default {
   method: `The clients take turns to send another one signal, 10,000 a second in all. One in four is a session
 description and the others are candidates, with the same text for both servers: MessagePack for Peerlane, and JSON for the
 PeerJS server (npm \`peer\`). CPU time is the server process's, user and system. With Redis every signal crosses from one
-server to the other, and the CPU time of both is added. A lost signal fails the row.`,
-  seconds: 5,
+server to the other, and the CPU time of both is added. The contenders take turns of half a second, because a shared
+machine's speed drifts by more than they differ. A lost signal fails the row.`,
+  seconds: 10,
+  together: true,
   contenders: [lone, peerjs, onRedis],
   cases: { [CASE]: {} },
   async prepare({ lab, contender, seconds }) {
@@ -28,16 +33,21 @@ server to the other, and the CPU time of both is added. A lost signal fails the 
     }
     const cpu = async () => ({ servers: await cpuSecondsOf(servers), redis: (await redis?.usage())?.cpuSeconds });
     return async () => {
-      await send(WARM_UP_SIGNALS);
-      const count = Math.round(seconds * PER_SECOND);
-      const before = await cpu();
-      await send(count);
-      const after = await cpu();
-      const used = (who) => after[who] - before[who];
+      await turns.add(() => send(WARM_UP_SIGNALS));
+      const spent = { servers: 0, redis: 0 };
+      let count = 0;
+      for (; count < seconds * PER_SECOND; count += SLICE_SIGNALS) {
+        await turns.add(async () => {
+          const before = await cpu();
+          await send(SLICE_SIGNALS);
+          const after = await cpu();
+          for (const who of Object.keys(spent)) spent[who] += after[who] - before[who];
+        });
+      }
       return {
-        perCpuSecond: count / used("servers"),
-        serverUs: (1e6 * used("servers")) / count,
-        ...(redis && { redisUs: (1e6 * used("redis")) / count }),
+        perCpuSecond: count / spent.servers,
+        serverUs: (1e6 * spent.servers) / count,
+        ...(redis && { redisUs: (1e6 * spent.redis) / count }),
       };
     };
   },
