@@ -1,4 +1,5 @@
 // How long one pass of matchmaking takes.
+import { Tickets } from "../../dist/signaling/directory/tickets.js";
 import { runPass } from "../../dist/signaling/matchmaking/pass.js";
 import { seeded } from "../../test/support/random.js";
 import { percentile } from "../measures.js";
@@ -29,7 +30,8 @@ export default {
   order: 86,
   title: "Matchmaking",
   method: `The time to decide one pass over a queue of two teams of five, with a skill window and three regions; the median
-of several passes. It leaves out making the matches' lobbies. Typical tickets have three modes, a bell curve of skills and
+of several passes. It leaves out making the matches' lobbies, and the count of each player's tickets, which is kept as they
+come and go. Typical tickets have three modes, a bell curve of skills and
 waits of up to 30 s, and four in ten are parties. Hopeless ones are all parties of three or four and close in skill, so each
 tries all its neighbours and none is matched. The server can pause between steps, so the longest step is what a client may
 have to wait for.`,
@@ -51,10 +53,12 @@ have to wait for.`,
       const since = Math.round(NOW - 30_000 * (1 - n / count));
       return { id: `${n}`, queue: "q", attributes, skill, since, restUntil: 0, lobby: `${n}`, players, latencies };
     });
+    const waiting = new Tickets();
+    for (const ticket of tickets) waiting.set(ticket.lobby, ticket);
     function pass() {
       const startedAt = performance.now();
       let [at, stepMs, matched] = [startedAt, 0, 0];
-      for (const decision of runPass(QUEUES, tickets, [], NOW)) {
+      for (const decision of runPass(QUEUES, waiting, [], NOW)) {
         matched += decision?.placements.length ?? 0;
         const now = performance.now();
         stepMs = Math.max(stepMs, now - at);

@@ -3,9 +3,10 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { LobbyQuery } from "../../src/protocol/options.ts";
 import type { InvitationView } from "../../src/protocol/views.ts";
 import { readData } from "../lobby/data.ts";
-import type { Entry, Vacancy, WaitingTicket } from "./entry.ts";
+import type { Entry, Vacancy } from "./entry.ts";
 import { Listings } from "./listings.ts";
 import { type Page, search } from "./search.ts";
+import { Tickets } from "./tickets.ts";
 
 interface Scope {
   readonly game: string;
@@ -15,7 +16,7 @@ interface Scope {
 /** The lobbies of one game and version, by id. */
 export interface Shelf extends Scope {
   readonly listings: Listings;
-  readonly tickets: Map<string, WaitingTicket>;
+  readonly tickets: Tickets;
   readonly vacancies: Map<string, Vacancy>;
 }
 
@@ -87,12 +88,12 @@ export class Directory {
       game,
       version,
       listings: new Listings(),
-      tickets: new Map(),
+      tickets: new Tickets(),
       vacancies: new Map(),
     };
     if (entry?.listing) shelf.listings.set({ ...entry.listing, data: readData(entry.listing.data) });
     else shelf.listings.delete(id);
-    put(shelf.tickets, id, entry?.ticket);
+    shelf.tickets.set(id, entry?.ticket);
     put(shelf.vacancies, id, entry?.vacancy);
     put(
       this.shelvesByScope,

@@ -48,7 +48,7 @@ export class Matchmaker {
   private *steps(shelves: Iterable<Shelf>): Iterable<Promise<void> | undefined> {
     for (const shelf of shelves) {
       if (shelf.tickets.size === 0) continue;
-      const pass = runPass(this.queues, [...shelf.tickets.values()], [...shelf.vacancies.values()], Date.now());
+      const pass = runPass(this.queues, shelf.tickets, [...shelf.vacancies.values()], Date.now());
       for (const it of pass) yield it && ("vacancy" in it ? this.propose(it) : this.open(shelf, it));
     }
   }

@@ -1,7 +1,8 @@
 // One pass of matchmaking over one game's tickets. A pure function: no clock, no I/O.
 // Running matches are filled first, then new ones are made around the tickets that have waited longest.
-import type { Vacancy, WaitingTicket } from "../directory/entry.ts";
-import { type Candidate, Pool, playersWithSeveralTickets } from "./pool.ts";
+import type { Vacancy } from "../directory/entry.ts";
+import type { Tickets } from "../directory/tickets.ts";
+import { type Candidate, Pool } from "./pool.ts";
 import { allowance, type QueueOptions } from "./queues.ts";
 import { type Placement, Selection } from "./selection.ts";
 import { Packing } from "./teams.ts";
@@ -22,16 +23,18 @@ export interface Refill {
 /** Yields each decision, and undefined after each attempt that led to none, so that the caller can pause. */
 export function* runPass(
   queues: ReadonlyMap<string, QueueOptions>,
-  tickets: readonly WaitingTicket[],
+  tickets: Tickets,
   vacancies: readonly Vacancy[],
   now: number,
 ): Generator<NewMatch | Refill | undefined> {
   const wanting = groupByWish(vacancies);
   // A player may wait in several parties at once, but gets one match a pass.
-  const shared = playersWithSeveralTickets(tickets);
+  const shared = new Set(tickets.sharedPlayers);
   const placed = new Set<string>();
+  // Both are read before the first pause, during which tickets come and go.
+  const waiting = groupByWish(tickets.values());
   yield;
-  for (const [name, groups] of groupByWish(tickets)) {
+  for (const [name, groups] of waiting) {
     const queue = queues.get(name);
     if (!queue) continue;
     const packing = new Packing(Array(queue.teams).fill(queue.teamSize));
@@ -116,7 +119,7 @@ function fill(vacancy: Vacancy, pool: Pool, queue: QueueOptions, placed: Set<str
 }
 
 /** By queue, and then by attributes. */
-function groupByWish<T extends { queue: string; attributes: string }>(items: readonly T[]) {
+function groupByWish<T extends { queue: string; attributes: string }>(items: Iterable<T>) {
   const queues = new Map<string, Map<string, T[]>>();
   for (const item of items) {
     const groups = queues.get(item.queue) ?? new Map<string, T[]>();

@@ -19,53 +19,56 @@ export interface Candidate {
 
 const NOBODY: readonly string[] = [];
 
-export function playersWithSeveralTickets(tickets: readonly WaitingTicket[]): Set<string> {
-  const [once, again] = [new Set<string>(), new Set<string>()];
-  for (const { players } of tickets) {
-    for (const { playerId } of players) if (once.size === once.add(playerId).size) again.add(playerId);
-  }
-  return again;
-}
-
 export class Pool {
   readonly oldestFirst: Candidate[];
   private readonly bySkill: Candidate[];
 
   constructor(tickets: readonly WaitingTicket[], queue: QueueOptions, shared: ReadonlySet<string>, now: number) {
     const isShared = ({ playerId }: { playerId: string }): boolean => shared.has(playerId);
-    const lists = new RegionLists();
-    const all: Candidate[] = tickets
-      .toSorted((a, b) => a.since - b.since)
-      .map((ticket) => ({
-        ticket,
-        size: ticket.players.length,
-        skill: ticket.skill,
-        window: allowance(queue.skillWindow, now - ticket.since),
-        regions: regionsOf(ticket, queue, now, lists),
-        sharedPlayers:
-          shared.size > 0 && ticket.players.some(isShared)
-            ? ticket.players.filter(isShared).map(({ playerId }) => playerId)
-            : NOBODY,
-        taken: false,
-        below: undefined,
-        above: undefined,
-      }));
+    const byAge = tickets.toSorted((a, b) => a.since - b.since);
+    // Each ticket is read once and in turn, into arrays that stay in the processor's cache while they are sorted.
+    const { length } = byAge;
+    const [skills, windows, sizes] = [new Float64Array(length), new Float64Array(length), new Uint16Array(length)];
+    const lists: (RegionLists | undefined)[] = new Array(length);
+    const sharing = new Map<number, string[]>();
+    const none = new RegionLists();
+    for (let age = 0; age < length; age++) {
+      const ticket = byAge[age] as WaitingTicket;
+      skills[age] = ticket.skill;
+      windows[age] = allowance(queue.skillWindow, now - ticket.since);
+      sizes[age] = ticket.players.length;
+      lists[age] = regionsOf(ticket, queue, now, none);
+      if (shared.size > 0 && ticket.players.some(isShared)) {
+        sharing.set(
+          age,
+          ticket.players.filter(isShared).map(({ playerId }) => playerId),
+        );
+      }
+    }
     // Where skill is not used it is equal throughout, and those who share a region must still be neighbours.
-    const skills = new Float64Array(all.map(({ skill }) => skill));
-    const at = (index: number): Candidate => all[index] as Candidate;
-    const order = all
-      .map((_, index) => index)
-      .sort((a, b) => (skills[a] as number) - (skills[b] as number) || compareRegions(at(a), at(b)));
-    // Copying them in this order makes neighbours in skill neighbours in memory.
-    for (const index of order) all[index] = { ...at(index) };
-    this.oldestFirst = all;
-    this.bySkill = order.map(at);
+    const order = byAge
+      .map((_, age) => age)
+      .sort((a, b) => (skills[a] as number) - (skills[b] as number) || (lists[a]?.group ?? 0) - (lists[b]?.group ?? 0));
+    this.oldestFirst = new Array(length);
     let below: Candidate | undefined;
-    for (const candidate of this.bySkill) {
-      candidate.below = below;
+    // Making them in this order makes neighbours in skill neighbours in memory.
+    this.bySkill = order.map((age) => {
+      const candidate: Candidate = {
+        ticket: byAge[age] as WaitingTicket,
+        size: sizes[age] as number,
+        skill: skills[age] as number,
+        window: windows[age] as number,
+        regions: lists[age]?.names,
+        sharedPlayers: sharing.get(age) ?? NOBODY,
+        taken: false,
+        below,
+        above: undefined,
+      };
       if (below) below.above = candidate;
       below = candidate;
-    }
+      this.oldestFirst[age] = candidate;
+      return candidate;
+    });
   }
 
   /** Offers `visit` the free candidates nearest in skill, until it returns false or they are further than `window`. */
@@ -108,24 +111,22 @@ function firstFree(start: Candidate | undefined, way: "below" | "above"): Candid
   return free;
 }
 
-function compareRegions(a: Candidate, b: Candidate): number {
-  const [first, second] = [a.regions?.[0] ?? "", b.regions?.[0] ?? ""];
-  return first === second ? 0 : first < second ? -1 : 1;
-}
-
 /** One array for each list of regions: most tickets have the same few, and equal lists then need no comparing. */
 class RegionLists {
   readonly names: readonly string[];
+  /** Equal for lists that begin with the same region. */
+  readonly group: number;
   private readonly longer = new Map<string, RegionLists>();
 
-  constructor(names: readonly string[] = []) {
+  constructor(names: readonly string[] = [], group = 0) {
     this.names = names;
+    this.group = group;
   }
 
   and(name: string): RegionLists {
     let list = this.longer.get(name);
     if (!list) {
-      list = new RegionLists([...this.names, name]);
+      list = new RegionLists([...this.names, name], this.group || this.longer.size + 1);
       this.longer.set(name, list);
     }
     return list;
@@ -146,5 +147,5 @@ function regionsOf({ latencies, since }: WaitingTicket, queue: QueueOptions, now
       least = ms;
     }
   }
-  return (list === none ? none.and(nearest) : list).names;
+  return list === none ? none.and(nearest) : list;
 }

@@ -120,7 +120,7 @@ test("a ticket is free again after the server that claimed it has died", async (
   expect([...store.directory.shelves]).toEqual([]);
   vi.advanceTimersByTime(5000);
   for (const id of store.directory.due(Date.now())) await store.apply(id, { type: "tick" });
-  expect([...store.directory.shelves][0].tickets.get("p").id).toBe("t");
+  expect([...[...store.directory.shelves][0].tickets.values()]).toMatchObject([{ lobby: "p", id: "t" }]);
 });
 
 test("a host that never answers cannot keep a ticket from a new match", async () => {

@@ -1,6 +1,7 @@
 // One pass of matchmaking, as a pure function.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Tickets } from "../../signaling/directory/tickets.ts";
 import { runPass } from "../../signaling/matchmaking/pass.ts";
 
 const NOW = 100_000;
@@ -19,8 +20,14 @@ function vacancy(fields, n) {
   return { lobby: `v${n}`, since: NOW, ...defaults, ...fields };
 }
 
+function waiting(all) {
+  const tickets = new Tickets();
+  for (const it of all) tickets.set(it.lobby, it);
+  return tickets;
+}
+
 const decide = (queue, tickets, vacancies = []) =>
-  [...runPass(new Map([["q", queue]]), tickets.map(ticket), vacancies.map(vacancy), NOW)].filter(Boolean);
+  [...runPass(new Map([["q", queue]]), waiting(tickets.map(ticket)), vacancies.map(vacancy), NOW)].filter(Boolean);
 const ids = (decisions) => decisions.map(({ placements }) => placements.map(({ ticket }) => ticket.id).sort());
 
 const widening = fc.option(fc.record({ initial: int(0, 40), perSecond: int(0, 5), max: int(40, 70) }), {
@@ -138,4 +145,14 @@ test("two players of one region find each other across a crowd from elsewhere", 
 test("running matches are filled before new ones are made", () => {
   const decisions = decide({ teams: 2, teamSize: 1 }, [{}, {}], [{ freeSlots: 1, teams: [0] }]);
   expect(decisions).toMatchObject([{ vacancy: { lobby: "v0" }, placements: [{ team: 1 }] }]);
+});
+
+test("a player counts as shared only while it is on several tickets", () => {
+  const [a, b] = [0, 1].map((n) => ticket({ alias: "twin" }, n));
+  const tickets = waiting([a, b, b]);
+  expect([...tickets.sharedPlayers]).toEqual(["twin"]);
+  tickets.set(b.lobby, null);
+  expect([...tickets.sharedPlayers]).toEqual([]);
+  tickets.set(a.lobby, null);
+  expect(tickets).toEqual(new Tickets());
 });
