@@ -32,9 +32,10 @@ const relay = (name, loop) => ({
     const options = JSON.stringify({ host: lab.server.address, port: PORT, secret: SECRET, loop });
     const program = await whenReady(launch(lab, process.execPath, "--expose-gc", here("peerlane.js"), options));
     let collections = 0;
-    function collect() {
+    /** Resolves to the bytes of V8's young generation. */
+    async function collect() {
       program.child.stdin.write(`${++collections}\n`);
-      return program.line(new RegExp(`^collected ${collections}$`));
+      return (await program.event("collected", { id: collections })).youngBytes;
     }
     return Object.assign(program, { collect });
   },

@@ -14,7 +14,8 @@ export default {
   title: "The relay's memory",
   method: `Each allocation has a user of its own, a permission and a channel. The figures are the growth of the server's
 resident memory, divided by the allocations: straight after the last is made, and again once Node has been told to collect
-garbage. They leave out the kernel's memory for sockets. The last column estimates that from the growth of the whole
+garbage. Part of that is V8's young generation, which is nearly empty by then: it grows in any burst of work, up to a
+limit that \`--max-semi-space-size\` sets. The figures leave out the kernel's memory for sockets. The last column estimates that from the growth of the whole
 machine's slab caches, so other programs disturb it. No packets are queued.`,
   contenders: RELAYS,
   cases: CASES,
@@ -24,16 +25,17 @@ machine's slab caches, so other programs disturb it. No packets are queued.`,
     const slab = () => bytesIn("/proc/meminfo", "Slab");
     return async () => {
       await allocate(FIRST_ALLOCATIONS);
-      await server.collect?.();
+      const youngBefore = await server.collect?.();
       const before = { resident: resident(), slab: slab() };
       const count = trial.settings.count - FIRST_ALLOCATIONS;
       const each = (bytes) => bytes / count / 1000;
       await allocate(count);
       const freshKb = each(resident() - before.resident);
-      await server.collect?.();
+      const young = await server.collect?.();
       return {
         freshKb,
         keptKb: each(resident() - before.resident),
+        ...(young && { youngKb: each(young - youngBefore) }),
         totalMb: resident() / 1e6,
         kernelKb: each(slab() - before.slab),
       };
@@ -42,6 +44,7 @@ machine's slab caches, so other programs disturb it. No packets are queued.`,
   figures: {
     freshKb: "Each at first, kB",
     keptKb: "Each after collection, kB",
+    youngKb: "Of that, young generation, kB",
     totalMb: "Whole process, MB",
     kernelKb: "Kernel, each, kB",
   },
