@@ -4,6 +4,7 @@ import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { readIceUrl } from "../src/stun/urls.ts";
 import { MAX_ICE_SERVERS } from "./limits.ts";
+import { MAX_THREADS } from "./relay/limits.ts";
 import { amount, port, text, toggle, whole } from "./schemas.ts";
 
 /** Settings of the built-in STUN and TURN relay. */
@@ -39,8 +40,6 @@ export interface TurnServerOptions {
   /** With a name, only the clients nearest to it use it; without, all do. */
   region?: string;
 }
-
-const MAX_THREADS = 64;
 
 const secret = text("must be a string that is not empty", (value) => value !== "").optional();
 const region = text("must be a name of up to 32 letters, digits, dashes and underscores", (name) =>

@@ -1,8 +1,10 @@
 // All allocations, indexed and kept within their bounds.
 import type { Accounts } from "./accounts.ts";
 import { Allocation, type AllocationContext, type AllocationRequest } from "./allocation.ts";
+import { FAIR_SHARE } from "./limits.ts";
 import { type Endpoint, endpointKey, type PacketLoop } from "./loop.ts";
 import type { PortPicker, PortWish } from "./port-picker.ts";
+import { sourceOf } from "./source.ts";
 
 export class AllocationTable {
   readonly ports: PortPicker;
@@ -10,6 +12,8 @@ export class AllocationTable {
   readonly #accounts: Accounts;
   readonly #context: AllocationContext;
   readonly #byClient = new Map<string, Allocation>();
+  /** Oldest first. */
+  readonly #bySource = new Map<string, Set<Allocation>>();
   readonly #byPort = new Map<number, Allocation>();
   readonly #awaitingPort = new Map<number, Allocation>();
   #nextId = 1;
@@ -49,10 +53,12 @@ export class AllocationTable {
       // node-datachannel never deallocates, so refusing would lock out a player who rejoins often.
       this.remove([...owned].reduce((idlest, next) => (next.usedAt < idlest.usedAt ? next : idlest)));
     }
-    if (this.#byClient.size >= bounds.allocations) return false;
+    const source = sourceOf(request.client.address);
+    if (this.#byClient.size >= bounds.allocations && !this.#makeRoom(source)) return false;
 
     const allocation = new Allocation(this.#nextId++, request, account, this.#context, now);
     owned.add(allocation);
+    this.#bySource.set(source, (this.#bySource.get(source) ?? new Set<Allocation>()).add(allocation));
     this.#byClient.set(endpointKey(request.client), allocation);
     this.#awaitingPort.set(allocation.id, allocation);
     if (typeof wish === "object") this.settle(allocation.id, this.ports.claim(wish.token));
@@ -78,6 +84,9 @@ export class AllocationTable {
   remove(allocation: Allocation): void {
     const { id, client, account, relayed } = allocation;
     this.#byClient.delete(endpointKey(client));
+    const source = sourceOf(client.address);
+    const neighbours = this.#bySource.get(source);
+    if (neighbours?.delete(allocation) && neighbours.size === 0) this.#bySource.delete(source);
     this.#awaitingPort.delete(id);
     this.ports.release(id);
     account.allocations.delete(allocation);
@@ -95,6 +104,17 @@ export class AllocationTable {
 
   mirrorPermissions(): void {
     for (const allocation of this.#byPort.values()) allocation.mirrorPermissions();
+  }
+
+  /** Users cost nothing to make, so one machine could otherwise fill the relay and keep everyone else out. */
+  #makeRoom(source: string): boolean {
+    const enough = Math.max(FAIR_SHARE * this.size, (this.#bySource.get(source)?.size ?? 0) + 1);
+    for (const held of this.#bySource.values()) {
+      if (held.size <= enough) continue;
+      this.remove(held.values().next().value as Allocation);
+      return true;
+    }
+    return false;
   }
 
   #unlessExpired(allocation: Allocation | undefined, now: number): Allocation | undefined {

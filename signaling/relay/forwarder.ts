@@ -6,6 +6,7 @@ import { Class, encode, find, type Message, Method, TRANSACTION_ID_BYTES } from 
 import type { Account, Accounts } from "./accounts.ts";
 import type { Allocation } from "./allocation.ts";
 import type { AllocationTable } from "./allocation-table.ts";
+import { MAX_INDICATION_BYTES } from "./limits.ts";
 import type { Endpoint, PacketLoop } from "./loop.ts";
 import type { PeerPolicy } from "./policy.ts";
 
@@ -66,8 +67,9 @@ export class Forwarder {
   }
 
   #toClient(payer: Account, to: Allocation, peer: Endpoint, payload: Buffer, now: number): boolean {
-    if (!to.permits(peer.address, now) || !this.#charge(payer, payload, now)) return false;
     const channel = to.channelTo(peer, now);
+    if (channel === undefined && payload.length > MAX_INDICATION_BYTES) return false;
+    if (!to.permits(peer.address, now) || !this.#charge(payer, payload, now)) return false;
     const packet = channel === undefined ? this.#dataIndication(peer, payload) : encodeChannelData(channel, payload);
     this.#loop.sendToClient(to.client, packet);
     return true;

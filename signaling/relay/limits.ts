@@ -21,6 +21,10 @@ export const NONCE_LIFETIME_MS = 3_600_000;
 export const SWEEP_INTERVAL_MS = 5_000;
 /** Datagrams are dropped while a socket has this much waiting for the kernel. */
 export const MAX_SEND_QUEUE_BYTES = 256 * 1024;
+/** The most data that a STUN message's 16-bit length has room for, beside an IPv6 peer's address. */
+export const MAX_INDICATION_BYTES = 65_504;
+/** When the relay is full, an address that holds more than this share of it gives way to others. */
+export const FAIR_SHARE = 0.1;
 /** Asked of the kernel for the port that all clients share. */
 export const LISTEN_BUFFER_BYTES = 4 * 1024 * 1024;
 
@@ -50,8 +54,8 @@ export interface Bounds {
 
 export const BOUNDS: Bounds = {
   allocations: 10_000,
-  // A 32-member mesh takes 31 for each network interface, and as many again while connections are rebuilt.
-  allocationsPerUser: 128,
+  // The host of a 250-member star takes 249 for each network interface.
+  allocationsPerUser: 512,
   permissionsPerAllocation: 64,
   channelsPerAllocation: 64,
   // 1 Gbit/s.

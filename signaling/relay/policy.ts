@@ -12,6 +12,8 @@ const ranges = (...cidrs: string[]) => cidrs.map((cidr) => ipaddr.parseCIDR(cidr
 const DOCUMENTATION = ranges("192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24", "2001:db8::/32");
 /** ipaddr.js calls unassigned IPv6 space unicast too, the IPv4-compatible `::a.b.c.d` included. */
 const ASSIGNED = ranges("0.0.0.0/0", "2000::/3");
+/** Public in form, but inside Azure it answers for the private network: its DNS and the machine's agent. */
+const PLATFORM = ranges("168.63.129.16/32");
 /** Loopback, and the unspecified addresses, which the kernel takes for it. */
 const THIS_MACHINE = /^(127\.|0\.0\.0\.0$|::1?$)/;
 
@@ -25,6 +27,7 @@ function within(address: Address, list: Range[]): boolean {
  */
 export function isPublic(text: string): boolean {
   const address = ipaddr.parse(text);
+  if (within(address, PLATFORM)) return false;
   return (address.range() === "unicast" && within(address, ASSIGNED)) || within(address, DOCUMENTATION);
 }
 

@@ -6,7 +6,7 @@ import { BOUNDS, type Bounds, BURST_MS, MIN_CHARGE_BYTES } from "./limits.ts";
 export interface Quotas {
   /** 10,000 by default. */
   allocations?: number;
-  /** 128 by default. */
+  /** 512 by default. */
   allocationsPerUser?: number;
   /** Payload relayed for everyone together; 125,000,000 by default. */
   bytesPerSecond?: number;

@@ -197,7 +197,7 @@ export class TurnRules implements PacketHandler {
   }
 
   /** Answers 420 if the request has attributes that it requires us to know and we do not (RFC 8489 section 6.3.1). */
-  #understands(client: Endpoint, message: ReceivedMessage, key?: Buffer): boolean {
+  #understands(client: Endpoint, message: ReceivedMessage, key: Buffer): boolean {
     const unknown = unknownTypes(message.attributes);
     if (unknown.length > 0) this.#respond(client, message, 420, key, [unknownAttributes(unknown)]);
     return unknown.length === 0;

@@ -1,4 +1,4 @@
-// Who counts as one sender, for limits that apply before anyone has proved who they are.
+// Who counts as one sender, for the limits that go by address.
 import ipaddr from "ipaddr.js";
 
 /** An IPv4 address, or the /64 of an IPv6 one, since a single machine can use all of that. */

@@ -66,7 +66,7 @@ async function examineIce(exam: Examination, servers: IceServer[], reached: stri
   const found = overUdp.find(isFound);
   const first = found && (await bind(exam, openUdp(exam, found.server.address), found.server));
 
-  const silent = found ? undefined : overUdp[0]?.url;
+  const silent = first ? undefined : overUdp[0]?.url;
   if (silent) {
     const confirmed = silent.host === reached || located.some((it) => it.url.host === silent.host && isFound(it));
     exam.report(PROBLEMS.udpBlocked(silent, !confirmed));

@@ -11,7 +11,7 @@ const REFUSAL_FIXES: Partial<Record<Refusal, string>> = {
   403: "Let the relay reach its own address.",
   440: "Give the relay an address in the family that players reach it by.",
   486: "Raise the relay's quota of allocations.",
-  508: "Widen --turn-port-range, or raise --quota-allocations and --quota-allocations-per-user.",
+  508: "Widen --turn-port-range, or raise --quota-allocations.",
   silence: "Try again, and if it persists look for packet loss or an overloaded relay.",
 };
 

@@ -1,19 +1,16 @@
 // Cuts a byte stream into STUN and ChannelData messages (RFC 8656 section 12.5).
 import { isChannelNumber } from "./channel-data.ts";
+import { HEADER_BYTES, paddedLength } from "./message.ts";
 
 const PREFIX_BYTES = 4;
-const STUN_HEADER_BYTES = 20;
 const NOTHING = Buffer.alloc(0);
-
-/** On a stream every message fills a multiple of four bytes. */
-export const paddedLength = (length: number) => (length + 3) & ~3;
 
 /** The size of the message that starts with these four bytes, or undefined if none can. */
 function sizeOf(bytes: Buffer): number | undefined {
   const type = bytes.readUInt16BE(0);
   const length = bytes.readUInt16BE(2);
   if (isChannelNumber(type)) return PREFIX_BYTES + paddedLength(length);
-  return type & 0xc000 || length % 4 !== 0 ? undefined : STUN_HEADER_BYTES + length;
+  return type & 0xc000 || length % 4 !== 0 ? undefined : HEADER_BYTES + length;
 }
 
 /** Holds one unfinished message at most, and copies each byte once however the stream is split. */

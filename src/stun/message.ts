@@ -17,7 +17,9 @@ export const Method = {
 export const Class = { request: 0x000, indication: 0x010, success: 0x100, error: 0x110 } as const;
 
 export const TRANSACTION_ID_BYTES = 12;
-const HEADER_BYTES = 20;
+export const HEADER_BYTES = 20;
+/** Each costs work before its sender is known. The most in honest use is a permission for each of 64 peers. */
+const MAX_ATTRIBUTES = 128;
 const MAGIC_COOKIE = 0x2112a442;
 const FINGERPRINT_XOR = 0x5354554e;
 const SHA1_BYTES = 20;
@@ -40,7 +42,8 @@ export interface ReceivedMessage extends Message {
   hasFingerprint: boolean;
 }
 
-const padded = (length: number) => (length + 3) & ~3;
+/** Attributes, and messages on a stream, fill a multiple of four bytes. */
+export const paddedLength = (length: number) => (length + 3) & ~3;
 const fingerprintOf = (bytes: Buffer) => (crc32(bytes) ^ FINGERPRINT_XOR) >>> 0;
 
 /** Returns undefined for anything but a well-formed message. */
@@ -62,8 +65,8 @@ export function decode(packet: Buffer): ReceivedMessage | undefined {
   for (let at = HEADER_BYTES; at < packet.length; ) {
     const attribute = packet.readUInt16BE(at);
     const length = packet.readUInt16BE(at + 2);
-    const next = at + 4 + padded(length);
-    if (next > packet.length) return undefined;
+    const next = at + 4 + paddedLength(length);
+    if (next > packet.length || message.attributes.length > MAX_ATTRIBUTES) return undefined;
     if (attribute === Attr.fingerprint) {
       if (length !== 4 || next !== packet.length) return undefined;
       if (packet.readUInt32BE(at + 4) !== fingerprintOf(packet.subarray(0, at))) return undefined;
@@ -85,7 +88,7 @@ export function decode(packet: Buffer): ReceivedMessage | undefined {
 export function encode(message: Message, trailer: { key?: Buffer; fingerprint?: boolean } = {}): Buffer {
   const { method, attributes } = message;
   let size = HEADER_BYTES + (trailer.key ? INTEGRITY_BYTES : 0) + (trailer.fingerprint ? FINGERPRINT_BYTES : 0);
-  for (const { value } of attributes) size += 4 + padded(value.length);
+  for (const { value } of attributes) size += 4 + paddedLength(value.length);
 
   const packet = Buffer.alloc(size);
   packet.writeUInt16BE((method & 0x00f) | ((method & 0x070) << 1) | ((method & 0xf80) << 2) | message.class, 0);
@@ -98,7 +101,7 @@ export function encode(message: Message, trailer: { key?: Buffer; fingerprint?: 
     packet.writeUInt16BE(type, at);
     packet.writeUInt16BE(value.length, at + 2);
     packet.set(value, at + 4);
-    at += 4 + padded(value.length);
+    at += 4 + paddedLength(value.length);
   };
   for (const { type, value } of attributes) append(type, value);
   if (trailer.key) append(Attr.messageIntegrity, integrityOf(packet, at, trailer.key));

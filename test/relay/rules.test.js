@@ -4,7 +4,7 @@ import { turnCredentials } from "../../dist/signaling/relay/index.js";
 import { BOUNDS } from "../../dist/signaling/relay/limits.js";
 import { Attr, lifetime, text } from "../../dist/src/stun/attributes.js";
 import { Class, Method } from "../../dist/src/stun/message.js";
-import { build, SECRET, Signer, sendIndication, UDP } from "./client.js";
+import { build, peerAddress, SECRET, Signer, sendIndication, UDP } from "./client.js";
 import { PEER, World } from "./world.js";
 
 const raw = (type, ...bytes) => ({ type, value: Buffer.from(bytes) });
@@ -265,7 +265,7 @@ describe("data", () => {
 
 describe("bounds", () => {
   test("hundreds of rejoins cost a user only the allocations that were left idle", () => {
-    const world = new World();
+    const world = new World({ bounds: { allocationsPerUser: 128 } });
     const bystander = world.allocated({ user: "bystander" });
     const mesh = Array.from({ length: 31 }, () => world.allocated());
     for (const client of mesh) client.bind(0x4000, PEER);
@@ -274,7 +274,7 @@ describe("bounds", () => {
       expect(mesh.every((client) => client.send(0x4000))).toBe(true);
       world.allocated();
     }
-    expect(world.ports.size).toBe(BOUNDS.allocationsPerUser + 1);
+    expect(world.ports.size).toBe(128 + 1);
     expect(bystander.refresh().code).toBe(200);
   });
 
@@ -311,5 +311,31 @@ describe("bounds", () => {
   test("one channel too many gets 508", () => {
     const client = new World({ bounds: { channelsPerAllocation: 2 } }).allocated();
     expect([1, 2, 3, 1].map((port) => client.bind(0x4000 + port, { ...PEER, port }))).toEqual([200, 200, 508, 200]);
+  });
+});
+
+describe("what one client can cost the others", () => {
+  test("data too large for an indication is dropped, and fits a channel", () => {
+    const client = new World().allocated();
+    client.permit(PEER);
+    expect(client.hear(PEER, Buffer.alloc(65_504))).toBeDefined();
+    expect(client.hear(PEER, Buffer.alloc(65_535))).toBeUndefined();
+    client.bind(0x4000, PEER);
+    expect(client.hear(PEER, Buffer.alloc(65_535))).toBeDefined();
+  });
+
+  test("a request with hundreds of attributes is not read", () => {
+    const client = new World().allocated();
+    expect(client.permit(...Array(100).fill(PEER))).toBe(200);
+    expect(client.request(Method.createPermission, Array(200).fill(PEER).map(peerAddress))).toBeUndefined();
+  });
+
+  test("an address that has filled the relay gives way to another, as far as an equal share", () => {
+    const world = new World({ bounds: { allocations: 20 } });
+    const hog = Array.from({ length: 20 }, (_, n) => world.allocated({ user: `hog ${n}` }));
+    expect(world.client({ user: "more" }).allocate().code).toBe(508);
+    const other = () => world.client({ user: "other", address: "192.0.2.10" }).allocate().code;
+    expect(Array.from({ length: 11 }, other)).toEqual([...Array(10).fill(200), 508]);
+    expect(hog.map((client) => client.refresh().code)).toEqual([...Array(10).fill(437), ...Array(10).fill(200)]);
   });
 });

@@ -11,8 +11,8 @@ import { StreamClients } from "../../dist/signaling/relay/streams/stream-clients
 import { WaitingRoom } from "../../dist/signaling/relay/streams/waiting-room.js";
 import { Writer } from "../../dist/signaling/relay/streams/writer.js";
 import { encodeChannelData } from "../../dist/src/stun/channel-data.js";
-import { Framer, paddedLength } from "../../dist/src/stun/framer.js";
-import { Class, Method } from "../../dist/src/stun/message.js";
+import { Framer } from "../../dist/src/stun/framer.js";
+import { Class, Method, paddedLength } from "../../dist/src/stun/message.js";
 import { certificateFor } from "./certificate.js";
 import {
   allocateOn,
@@ -247,6 +247,16 @@ describe("connections without an allocation", () => {
     const idlers = [await dial(port), await dial(await listen({ deadlineMs: 500 }, () => createSecureContext(PEM)))];
     await Promise.all(idlers.map(({ ended }) => ended));
     expect(await echoes(player)).toBe(true);
+  });
+
+  test("are read no further once they are far beyond their rate, while others are", async () => {
+    const port = await listen({ messagesPerSecond: 1 });
+    const [flooder, player] = [await dial(port), await dial(port)];
+    flooder.socket.write(Buffer.concat(Array(100).fill(data("many"))));
+    for (let n = 0; n < 100; n++) await flooder.read();
+    const late = echoes(flooder);
+    await echoes(player);
+    expect(await Promise.race([late, echoes(player).then(() => "unread")])).toBe("unread");
   });
 
   test("may send only so much", async () => {

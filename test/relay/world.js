@@ -61,8 +61,8 @@ export class World {
   }
 
   /** A client that has been challenged once, and so knows the realm and a nonce. */
-  client({ user = "player", validForS = 3600, secret = SECRET } = {}) {
-    const endpoint = { address: "192.0.2.9", port: 1000 + this.#inboxes.size };
+  client({ user = "player", validForS = 3600, secret = SECRET, address = "192.0.2.9" } = {}) {
+    const endpoint = { address, port: 1000 + this.#inboxes.size };
     const inbox = [];
     this.#inboxes.set(endpoint.port, inbox);
     const client = new Client(this, endpoint, inbox, turnCredentials(secret, user, this.now + validForS * 1000));

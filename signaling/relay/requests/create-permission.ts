@@ -20,5 +20,5 @@ export function createPermission(request: TurnRequest, allocation: Allocation): 
   }
   if (addresses.length === 0) return 400;
   // The RFC has 508 for a full table, but Firefox gives up the whole allocation on anything but 403.
-  return allocation.permit(addresses, now) ? [] : 403;
+  return allocation.permit([...new Set(addresses)], now) ? [] : 403;
 }

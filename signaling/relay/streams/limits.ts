@@ -7,6 +7,8 @@ export interface StreamBounds {
   waiting: number;
   /** How much such a connection may send. */
   waitingBytes: number;
+  /** How many messages of any connection are read in a second, on the thread that also serves everyone else. */
+  messagesPerSecond: number;
   /** How much data may queue for a slow reader, beyond the write in progress and the kernel's buffer. */
   backlogBytes: number;
 }
@@ -16,6 +18,7 @@ export const STREAM_BOUNDS: StreamBounds = {
   // A 32-member mesh that forms at once makes 992 connections.
   waiting: 2048,
   waitingBytes: 16 * 1024,
+  messagesPerSecond: 10_000,
   backlogBytes: 64 * 1024,
 };
 

@@ -42,20 +42,16 @@ export class StreamClients {
   }
 
   /** The same loop, except that what is sent to a stream client goes down its connection. */
-  around<Loop extends PacketLoop>(loop: Loop): Loop {
-    const sendToClient = (client: Endpoint, packet: Buffer) => {
-      if (client.transport) this.#connections.get(endpointKey(client))?.writer.write(packet);
-      else loop.sendToClient(client, packet);
-    };
-    const members = new Map<string | symbol, unknown>([["sendToClient", sendToClient]]);
-    return new Proxy(loop, {
-      get(target, name) {
-        const member = members.get(name) ?? Reflect.get(target, name);
-        // Bound, because a loop's private fields cannot be reached through a proxy.
-        if (typeof member === "function" && !members.has(name)) members.set(name, member.bind(target));
-        return members.get(name) ?? member;
+  around(loop: PacketLoop): PacketLoop {
+    return {
+      openPort: (allocationId, family, exact) => loop.openPort(allocationId, family, exact),
+      closePort: (port) => loop.closePort(port),
+      sendToPeer: (fromPort, peer, payload) => loop.sendToPeer(fromPort, peer, payload),
+      sendToClient: (client, packet) => {
+        if (client.transport) this.#connections.get(endpointKey(client))?.writer.write(packet);
+        else loop.sendToClient(client, packet);
       },
-    });
+    };
   }
 
   /** Starts handing messages to the rules. */
@@ -84,9 +80,12 @@ export class StreamClients {
     const deadline = setInterval(() => isAllocated() || socket.destroy(), this.#bounds.deadlineMs);
     const framer = new Framer();
     let allowance = this.#bounds.waitingBytes;
+    /** When the messages so far will have been earned, with a second's worth saved up at most. */
+    let earnedAt = -Infinity;
 
     const deliver = (message: Buffer) => {
       if (socket.destroyed) return;
+      earnedAt += 1000 / this.#bounds.messagesPerSecond;
       this.#handler?.fromClient(client, message, Date.now());
       if (allowance === Infinity) return;
       allowance -= message.length;
@@ -97,7 +96,15 @@ export class StreamClients {
         socket.destroy();
       }
     };
-    socket.on("data", (chunk: Buffer) => framer.push(chunk, deliver) || socket.destroy());
+    socket.on("data", (chunk: Buffer) => {
+      const now = performance.now();
+      earnedAt = Math.max(earnedAt, now - 1000);
+      if (!framer.push(chunk, deliver)) socket.destroy();
+      else if (earnedAt > now) {
+        socket.pause();
+        setTimeout(() => socket.resume(), earnedAt - now).unref();
+      }
+    });
     socket.on("error", () => socket.destroy());
     socket.on("end", () => socket.destroy());
     socket.on("close", () => {

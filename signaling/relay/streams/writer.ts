@@ -1,8 +1,7 @@
 // Writes messages to a stream, and loses data as UDP would when the reader falls behind.
 import type { Writable } from "node:stream";
 import { isChannelNumber } from "../../../src/stun/channel-data.ts";
-import { paddedLength } from "../../../src/stun/framer.ts";
-import { Class } from "../../../src/stun/message.ts";
+import { Class, paddedLength } from "../../../src/stun/message.ts";
 import { RESPONSE_RESERVE_BYTES } from "./limits.ts";
 
 const NOTHING = Buffer.alloc(0);
