@@ -1,5 +1,6 @@
 // The config that `npm start` runs the server with: it serves the game and the latency page on the server's own port.
 import { readFile } from "node:fs/promises";
+import { networkInterfaces } from "node:os";
 import { extname } from "node:path";
 
 const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript" };
@@ -13,6 +14,12 @@ function fileFor(path) {
     "",
   ];
   return name ? folder + name : undefined;
+}
+
+/** The invite link is the page's own address, so it must be one that a friend's machine can reach. */
+function ownAddress() {
+  const addresses = Object.values(networkInterfaces()).flat();
+  return addresses.find(({ family, internal }) => family === "IPv4" && !internal)?.address ?? "localhost";
 }
 
 export default {
@@ -29,7 +36,9 @@ export default {
   hooks: {
     after: {
       serverStart: ({ url }) =>
-        setImmediate(() => console.error(`Play at ${url.replace(/^ws/, "http").replace("0.0.0.0", "localhost")}/`)),
+        setImmediate(() =>
+          console.error(`Play at ${url.replace(/^ws/, "http").replace(/0\.0\.0\.0|\[::\]/, ownAddress)}/`),
+        ),
     },
   },
 };

@@ -58,7 +58,10 @@ export function playMatches(lobby, steer) {
     if (state.time < state.endsAt || postedFor === state.round) return;
     postedFor = state.round;
     const scores = Object.entries(state.ships).map(([id, ship]) => [id, ship.score]);
-    lobby.postResult(Object.fromEntries(scores)).catch(() => {});
+    lobby.postResult(Object.fromEntries(scores)).catch(({ code }) => {
+      // The round cannot end without it, so the next state tries again.
+      if (code === "timeout") postedFor = 0;
+    });
   });
 
   const timer = setInterval(() => {
