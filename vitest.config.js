@@ -5,6 +5,7 @@ import { hasRedis } from "./test/support/redis.js";
 const HEAVY = [
   "test/{browser,nat,package}/**/*.test.js",
   "test/admin/page.test.js",
+  "test/cli/ping.test.js",
   "test/door/flood.test.js",
   "test/relay/{cloud,interop,lab,safety-lab}.test.js",
   "test/relay/native/**/*.test.js",

@@ -1,4 +1,5 @@
 // The copies of the server's state that an operator's code is given.
+import type { TicketOptions } from "../../src/protocol/options.ts";
 import { readData } from "../lobby/data.ts";
 import type { Lobby, Member } from "../lobby/state.ts";
 import { lobbyFacts } from "../lobby/view.ts";
@@ -17,4 +18,9 @@ export function memberInfo({ id, playerId, name, team, connected, data, ready, l
 
 export function playerInfo({ id, playerId, name, game, version, claims }: Identity): Player {
   return { id, playerId, guest: claims === null, name, game, version, claims: readData(claims) };
+}
+
+/** Null unless a queue made the lobby. */
+export function originInfo({ origin }: Lobby): (Required<TicketOptions> & { queue: string }) | null {
+  return origin && { queue: origin.queue, attributes: JSON.parse(origin.attributes), skill: origin.skill };
 }

@@ -70,7 +70,14 @@ export interface BeforeHooks {
   /** Clients state their own skill, so a ranked game sets it here. */
   queue?: BeforeHook<TicketOptions & { queue: string }>;
   /** A host's request for players. With a `queue` hook and without this one, a match can ask only for more of its own kind. */
-  backfill?: BeforeHook<TicketOptions & { queue?: string }>;
+  backfill?: BeforeHook<
+    TicketOptions & { queue?: string },
+    {
+      readonly lobby: LobbyInfo;
+      /** The terms on which a queue made this match. Null for any other lobby. */
+      readonly origin: Readonly<Required<TicketOptions> & { queue: string }> | null;
+    }
+  >;
 }
 
 export type AfterHook<Event> = (event: Readonly<Event>) => unknown;

@@ -1,7 +1,7 @@
 // Leaving a lobby, and noticing that others have left when the server cannot say so.
 import type { LeaveReason } from "../protocol/views.ts";
 import type { Socket } from "../sockets/socket.ts";
-import type { WaitOptions } from "../sockets/wait.ts";
+import { type WaitOptions, waitFor } from "../sockets/wait.ts";
 import { Alarm } from "./alarm.ts";
 import type { ClientContext } from "./context.ts";
 import type { Mesh } from "./mesh.ts";
@@ -68,8 +68,9 @@ export class Departures {
     } catch {
       // A member whose queue is full hears it from the server.
     }
-    const asking = requests.ask("leave", { lobby, seat }, { timeoutMs: GOODBYE_MS }, () => true).catch(() => false);
-    if (session.state === "connected" && (await asking)) return;
+    // It waits for a server that is away, so that a later join gets a new seat rather than the one given up here.
+    const asking = requests.ask("leave", { lobby, seat }, { timeoutMs: Infinity }, () => true).catch(() => false);
+    if (session.state === "connected" && (await waitFor(asking, { timeoutMs: GOODBYE_MS }).catch(() => false))) return;
     await this.#mesh.deliverAll(GOODBYE_MS, { signal, timeoutMs: GOODBYE_MS });
   }
 

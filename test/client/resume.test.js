@@ -88,6 +88,23 @@ test("a member that left while the server was out of reach does not come back wi
   expect([...a.members.keys()]).toEqual([a.me]);
 });
 
+test("a member that leaves and joins again while the server is out of reach gets a new link", async () => {
+  const { server, party } = await world({ limits: { resumeMs: 600_000 } });
+  const net = await proxy(server);
+  const [a, b] = await party([{ url: net.url }, { url: net.url }]);
+  await Promise.all([routed(a, b, "direct"), routed(b, a, "direct")]);
+  net.mode = "refusing";
+  net.drop();
+  await Promise.all([a, b].map(({ client }) => connection(client, "reconnecting")));
+  await Promise.all([next(a, "leave"), b.leave()]);
+  // Longer than leaving waits for the server.
+  await sleep(1100);
+  const joining = b.client.joinLobby(a.code, { timeoutMs: 30_000 });
+  net.mode = "open";
+  (await joining).socket("chat").broadcast("back");
+  expect(await next(a.socket("chat"), "message")).toEqual(["back", b.me]);
+});
+
 test("a match outlives its TURN credentials, and new links get fresh ones", async () => {
   const { party, player } = await world({ turn: { credentialTtlMs: 2000 } });
   const [a, b] = await party([{ relay: "always" }, { relay: "always" }]);

@@ -268,6 +268,14 @@ test("where a hook vets tickets, only a match may ask for players, and only on i
   expect(await failure(host.requestBackfill())).toBe("no failure");
 });
 
+test("a backfill hook is shown the terms of the match", async () => {
+  const origins = [];
+  const hooks = { before: { backfill: ({ origin }) => void origins.push(origin) } };
+  const { depleted } = await arena({ ...DUEL, attributes: ["map"] }, { hooks });
+  await (await depleted(1, { attributes: { map: "docks" }, skill: 4 })).host.requestBackfill();
+  expect(origins).toEqual([{ queue: "q", attributes: { map: "docks" }, skill: 4 }]);
+});
+
 test("a hook can supply the attributes that a queue needs", async () => {
   const hooks = { before: { queue: () => ({ attributes: { league: "gold" } }) } };
   const { solo } = await arena({ ...DUEL, attributes: ["league"] }, { hooks });
@@ -291,7 +299,7 @@ test("a party that grows while a hook judges it gets no ticket", async () => {
 });
 
 test("the server's idle timeout closes a match that never starts, and spares the party that found it", async () => {
-  const { solo, waiting } = await arena(DUEL, { lobbyIdleTimeoutMs: 1000 });
+  const { solo, waiting } = await arena(DUEL, { lobbyIdleTimeoutMs: 3000 });
   const party = await waiting(1);
   const [match] = await Promise.all([party.found, solo()]);
   expect((await next(match, "close"))[0].code).toBe("lobby_closed");

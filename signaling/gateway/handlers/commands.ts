@@ -5,7 +5,7 @@ import { NOT_FOUND } from "../../lobby/membership.ts";
 import { applyCommand, type Command } from "../../lobby/rules.ts";
 import { findMember, type Lobby } from "../../lobby/state.ts";
 import { attributeKey, DEFAULT_RESERVE_MS, findQueue } from "../../matchmaking/queues.ts";
-import { lobbyInfo } from "../../operator/info.ts";
+import { lobbyInfo, originInfo } from "../../operator/info.ts";
 import { digestPassword, randomId } from "../../secrets.ts";
 import type { CheckedRequest } from "../schemas.ts";
 import { type Call, hasHook, vet } from "./call.ts";
@@ -36,7 +36,10 @@ export async function command(call: Call, request: LobbyRequest): Promise<void> 
         applyCommand(room.lobby, toTrial(call, request, room.lobby as Lobby), Date.now()),
       );
       if (lobby === before) return;
-      const vetted = await vet<typeof request>(call, type, { lobby: lobbyInfo(before) });
+      const vetted = await vet<typeof request>(call, type, {
+        lobby: lobbyInfo(before),
+        ...(type === "backfill" && { origin: originInfo(before) }),
+      });
       accepted(await context.lobbies.apply(id, toCommand(call, vetted, before)));
     });
   }

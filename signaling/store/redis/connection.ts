@@ -8,6 +8,8 @@ import { SCRIPTS } from "./scripts.ts";
 /** A Redis that takes longer counts as down. */
 const TIMEOUT_MS = 3000;
 const MAX_RETRY_MS = 250;
+/** Between tries at an address that still leads to a replica. */
+const MIN_CONNECTION_MS = 1000;
 /** Signals and link packets are dropped while this much waits to be written. */
 const MAX_BACKLOG_BYTES = 1024 * 1024;
 
@@ -28,6 +30,7 @@ export class RedisConnection {
   private readonly channels: Redis;
   private readonly handlers = new Map<string, (message: unknown) => void>();
   private readonly log: Logger;
+  private upAt = 0;
   private lastError: Error | undefined;
 
   constructor(url: string, log: Logger) {
@@ -53,7 +56,10 @@ export class RedisConnection {
       redis.on("error", (error: Error) => {
         this.lastError = error;
       });
-      redis.on("ready", () => this.isUp && this.onUp());
+      redis.on("ready", () => {
+        this.upAt = performance.now();
+        if (this.isUp) this.onUp();
+      });
       redis.on("close", () => this.onDown());
     }
     this.channels.on("messageBuffer", (channel: Buffer, message: Buffer) => {
@@ -139,7 +145,9 @@ export class RedisConnection {
     } catch (cause) {
       const { name, message } = cause as Error;
       // A connection that has gone silent, or to a primary that has become a replica, would otherwise stay "ready".
-      const stale = message === "Command timed out" || message.startsWith("READONLY");
+      const stale =
+        message === "Command timed out" ||
+        (message.startsWith("READONLY") && performance.now() > this.upAt + MIN_CONNECTION_MS);
       if (stale && redis.status === "ready") for (const { stream } of [this.commands, this.channels]) stream.destroy();
       // Only the message: the error also holds the command's arguments.
       if (name === "ReplyError") this.log.error({ cause: message }, "Redis refused a command");

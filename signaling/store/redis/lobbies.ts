@@ -37,8 +37,11 @@ export class RedisLobbies {
   async create(lobby: Lobby): ReturnType<Store["createLobby"]> {
     const { id } = lobby;
     const entry = entryOf(lobby);
-    // The entry is stored now and published last. If this is cut short, the next sync finds it, so the lobby expires.
-    if (!(await this.redis.script("saveLobby", KEY.lobby(id), 0, pack(lobby), entry ? pack(entry) : ""))) {
+    // The entry is published last. No session would end a lobby without members if this were cut short, so its
+    // deadline goes out at once.
+    const deadline = entry && lobby.members.length === 0 ? { ...entry, listing: null, invitations: [] } : undefined;
+    const early = deadline ? [pack(deadline), CHANNEL.directory(this.redis.db), pack([id, deadline])] : [""];
+    if (!(await this.redis.script("saveLobby", KEY.lobby(id), 0, pack(lobby), ...early))) {
       // The first try may have been cut short.
       const { version, lobby: stored } = await this.read(id);
       for (const name of stored ? namesOf(stored) : []) await this.reserveCode(name, id);
