@@ -83,6 +83,11 @@ export async function enter(page, address, name, code = "") {
 
 export async function startRound(owner, ...guests) {
   await Promise.all(guests.map((page) => press(page, "Ready")));
+  // An owner that has yet to hear of a guest shows Start too, and the server would refuse it.
+  await eventually(async () => {
+    const { names, headline } = await screen(owner);
+    return [names.length, headline];
+  }).toEqual([guests.length + 1, "Everyone is ready"]);
   await press(owner, "Start");
   for (const page of [owner, ...guests])
     await eventually(async () => (await screen(page)).secondsLeft).toBeGreaterThan(0);
