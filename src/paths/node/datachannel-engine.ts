@@ -10,6 +10,11 @@ type Library = typeof NodeDataChannel;
 /** With `maxRetransmits: 0` instead, loss makes SCTP queue for seconds; a lifetime also empties its queue. */
 const PACKET_LIFETIME_MS = 30;
 const MAX_TURN_SERVERS = 2;
+/**
+ * The offerer is the DTLS server, so it must not connect over its own allocation just as a ClientHello comes another
+ * way (see turn-funnel.ts). Any other way, the answerer's allocation included, gets this much of a start.
+ */
+const OWN_RELAY_DELAY_MS = 1000;
 const RESOLVED = Promise.resolve();
 
 /** Rejects if the native module is missing or does not load here. */
@@ -32,20 +37,32 @@ async function connect(
 ): Promise<RtcConnection> {
   const { stun, turn } = udpServers(iceServers);
   if (relayOnly && !turn[0]) throw new Error("no TURN server to hide behind");
-  const funnel = relayOnly && turn[0] ? await openFunnel(turn[0], bindAddress) : undefined;
-  const relays = funnel ? [funnel.server] : turn.slice(0, MAX_TURN_SERVERS);
+  const servers = turn.slice(0, relayOnly ? 1 : MAX_TURN_SERVERS);
+  const opening = relayOnly || offerer ? servers.map((server) => openFunnel(server, bindAddress)) : undefined;
+  const funnels = (await Promise.allSettled(opening ?? [])).flatMap((it) =>
+    it.status === "fulfilled" ? it.value : [],
+  );
+  if (relayOnly) await opening?.[0];
+  const relays = opening ? funnels.map(({ server }) => server) : servers;
+  // Through a funnel, a TURN server sees the funnel's port and not the engine's.
+  const mirrors = opening && stun.length === 0 ? servers : stun;
+  const eachFunnel = (step: "start" | "connected" | "close"): void => {
+    for (const funnel of funnels) funnel[step]();
+  };
+  if (relayOnly) eachFunnel("start");
+  let ownRelayTimer: NodeJS.Timeout | undefined;
   let peer: NodeDataChannel.PeerConnection;
   try {
     peer = new library.PeerConnection("peerlane", {
       iceServers: [
-        ...(funnel ? [] : stun).map(({ host, port }) => ({ hostname: host, port })),
+        ...(relayOnly ? [] : mirrors).map(({ host, port }) => ({ hostname: host, port })),
         ...relays.map(({ host, ...rest }) => ({ hostname: host, ...rest, relayType: "TurnUdp" as const })),
       ],
-      bindAddress: funnel ? FUNNEL_ADDRESS : bindAddress,
+      bindAddress: relayOnly ? FUNNEL_ADDRESS : bindAddress,
       disableAutoNegotiation: true,
     });
   } catch (error) {
-    funnel?.close();
+    eachFunnel("close");
     throw error;
   }
 
@@ -58,6 +75,7 @@ async function connect(
   peer.onLocalDescription(guarded((sdp) => events.description(sdp)));
   peer.onLocalCandidate(guarded((candidate) => events.candidate(candidate)));
   peer.onStateChange(guarded((state) => ["failed", "closed", "disconnected"].includes(state) && events.failed()));
+  peer.onIceStateChange(guarded((state) => ["connected", "completed"].includes(state) && eachFunnel("connected")));
   const channel = peer.createDataChannel(CHANNEL.label, {
     negotiated: true,
     id: CHANNEL.id,
@@ -100,6 +118,7 @@ async function connect(
     async accept(sdp) {
       peer.setRemoteDescription(sdp, offerer ? "answer" : "offer");
       if (!offerer) peer.setLocalDescription("answer");
+      else if (!closed) ownRelayTimer ??= setTimeout(() => eachFunnel("start"), OWN_RELAY_DELAY_MS);
     },
     addCandidate: (candidate) => ignoringErrors(() => peer.addRemoteCandidate(candidate, "")),
     send: (bytes) => ignoringErrors(() => (onTrack ? onTrack.send(bytes) : channel.sendMessageBinary(bytes))),
@@ -113,7 +132,8 @@ async function connect(
       media?.track.close();
       channel.close();
       peer.close();
-      funnel?.close();
+      clearTimeout(ownRelayTimer);
+      eachFunnel("close");
     },
   };
   try {

@@ -1,6 +1,8 @@
-// Keeps a relay-only connection on its relay. Asked for relay candidates only, libdatachannel still sends checks
-// straight to the other side, which gives this player's address away. So the engine is bound to loopback, from where
-// it can reach nothing but this funnel, and the funnel talks to the TURN server alone.
+// Stands between libdatachannel and a TURN server, for two reasons.
+// Asked for relay candidates only, the engine still sends checks straight to the other side, which gives this player's
+// address away. Bound to loopback, it can reach nothing but this funnel, which talks to the TURN server alone.
+// And if ICE connects over the engine's own allocation while a DTLS ClientHello is already waiting, its ICE thread and
+// a worker can each take the lock that the other needs, which freezes the process. So the funnel can hold packets back.
 import { createSocket, type RemoteInfo } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
@@ -8,9 +10,45 @@ import type { TurnServer } from "./ice-urls.ts";
 
 export const FUNNEL_ADDRESS = "127.0.0.1";
 
+/** In every STUN message, RFC 8489 section 5. */
+const MAGIC_COOKIE = Buffer.from([0x21, 0x12, 0xa4, 0x42]);
+const DATA_INDICATION = 0x0017;
+const HELD_FROM_PEERS = 16;
+/** The rest are repeats of the first Allocate, and the engine takes two challenges at once for a wrong password. */
+const HELD_FROM_ENGINE = 1;
+
+/** Holds so many packets until it is opened, and drops any more. */
+class Gate {
+  readonly #capacity: number;
+  #held: (() => void)[] | undefined = [];
+
+  constructor(capacity: number) {
+    this.#capacity = capacity;
+  }
+
+  pass(send: () => void): void {
+    if (!this.#held) send();
+    else if (this.#held.length < this.#capacity) this.#held.push(send);
+  }
+
+  open(): void {
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    for (const send of held) send();
+  }
+
+  get isOpen(): boolean {
+    return !this.#held;
+  }
+}
+
 export interface Funnel {
   /** The TURN server as the engine should be told of it. */
   server: TurnServer;
+  /** Until this is called, nothing goes to the server, and so there is no allocation. */
+  start(): void;
+  /** Until this is called, peers get only their ICE checks through. */
+  connected(): void;
   close(): void;
 }
 
@@ -22,14 +60,17 @@ export async function openFunnel(server: TurnServer, bindAddress: string | undef
     inner.close();
     outer.close();
   };
+  const [outbound, inbound] = [new Gate(HELD_FROM_ENGINE), new Gate(HELD_FROM_PEERS)];
   let engine: RemoteInfo | undefined;
   inner.on("message", (packet, from) => {
     engine ??= from;
-    if (from.port === engine.port) outer.send(packet, server.port, address);
+    if (from.port === engine.port) outbound.pass(() => outer.send(packet, server.port, address));
   });
   outer.on("message", (packet, from) => {
-    if (engine && from.address === address && from.port === server.port)
-      inner.send(packet, engine.port, engine.address);
+    if (!engine || from.address !== address || from.port !== server.port) return;
+    const { port, address: host } = engine;
+    if (inbound.isOpen || !isPeerData(packet)) inner.send(packet, port, host);
+    else inbound.pass(() => inner.send(packet, port, host));
   });
   // A send that fails is a lost packet.
   for (const socket of [inner, outer]) socket.on("error", () => {});
@@ -42,5 +83,17 @@ export async function openFunnel(server: TurnServer, bindAddress: string | undef
     close();
     throw error;
   }
-  return { server: { ...server, host: FUNNEL_ADDRESS, port: inner.address().port }, close };
+  return {
+    server: { ...server, host: FUNNEL_ADDRESS, port: inner.address().port },
+    start: () => outbound.open(),
+    connected: () => inbound.open(),
+    close,
+  };
+}
+
+/** ChannelData or a Data indication (RFC 8656 sections 11 and 12) that has no STUN message inside. */
+function isPeerData(packet: Buffer): boolean {
+  if (packet.length < 4) return false;
+  const type = packet.readUInt16BE(0);
+  return (type >= 0x4000 || type === DATA_INDICATION) && !packet.includes(MAGIC_COOKIE, 8);
 }
