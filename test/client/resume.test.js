@@ -74,7 +74,8 @@ test("without the server, play goes on and a leave is still seen", async () => {
   expect([log, (await left)[1]]).toEqual([["still here"], "left"]);
 });
 
-test("a member that left while the server was out of reach does not come back with it", async () => {
+/** Two members with a direct link, who cannot reach the server that still holds their seats. */
+async function cutOffPair() {
   const { server, party } = await world({ limits: { resumeMs: 600_000 } });
   const net = await proxy(server);
   const [a, b] = await party([{ url: net.url }, { url: net.url }]);
@@ -82,6 +83,11 @@ test("a member that left while the server was out of reach does not come back wi
   net.mode = "refusing";
   net.drop();
   await Promise.all([a, b].map(({ client }) => connection(client, "reconnecting")));
+  return { net, a, b };
+}
+
+test("a member that left while the server was out of reach does not come back with it", async () => {
+  const { net, a, b } = await cutOffPair();
   await Promise.all([next(a, "leave"), b.client.close()]);
   net.mode = "open";
   await connection(a.client, "connected");
@@ -89,13 +95,7 @@ test("a member that left while the server was out of reach does not come back wi
 });
 
 test("a member that leaves and joins again while the server is out of reach gets a new link", async () => {
-  const { server, party } = await world({ limits: { resumeMs: 600_000 } });
-  const net = await proxy(server);
-  const [a, b] = await party([{ url: net.url }, { url: net.url }]);
-  await Promise.all([routed(a, b, "direct"), routed(b, a, "direct")]);
-  net.mode = "refusing";
-  net.drop();
-  await Promise.all([a, b].map(({ client }) => connection(client, "reconnecting")));
+  const { net, a, b } = await cutOffPair();
   await Promise.all([next(a, "leave"), b.leave()]);
   // Longer than leaving waits for the server.
   await sleep(1100);
